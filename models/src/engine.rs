@@ -8,12 +8,11 @@ use std::time::Instant;
 use burn::tensor::Device;
 use datasets::{Fold, Part};
 use ndarray::Array2;
-use pulp::Arch;
 
 use crate::cache::Cache;
 use crate::network::architecture::Architecture;
 use crate::network::burn_trainer::BurnTrainer;
-use crate::network::fused::{FusedTrainer, instruction_sets};
+use crate::network::cpu::CpuNetworks;
 use crate::network::trainer::Training;
 use crate::network::upload::{Limits, Uploaded};
 use crate::randomness::{Purpose, generator};
@@ -93,13 +92,15 @@ pub struct Evaluation {
     pub seconds: f64,
 }
 
-type FoldKey = (u64, u64, Part);
+/// The problem, the seed and the part that a fold belongs to.
+pub(crate) type FoldKey = (u64, u64, Part);
 
 /// Trains models. One engine can serve many threads, but a GPU's is best driven from one.
 pub struct Engine {
     folds: Cache<FoldKey, Fold>,
     /// With the seconds that each took.
     geometries: Cache<(FoldKey, Grouping), (Geometry, f64)>,
+    cpu: CpuNetworks,
     gpu: Option<Gpu>,
 }
 
@@ -114,7 +115,12 @@ struct Gpu {
 impl Engine {
     /// Everything on the CPU.
     pub fn cpu() -> Self {
-        Self { folds: Cache::new(CACHE_BYTES), geometries: Cache::new(CACHE_BYTES), gpu: None }
+        Self {
+            folds: Cache::new(CACHE_BYTES),
+            geometries: Cache::new(CACHE_BYTES),
+            cpu: CpuNetworks::new(),
+            gpu: None,
+        }
     }
 
     /// Networks on this adapter, and other models on the CPU.
@@ -137,8 +143,7 @@ impl Engine {
     pub fn name(&self, family: Family) -> &'static str {
         match family {
             _ if self.uses_gpu(family) => "burn-wgpu",
-            Family::Mlp if vector_set().is_some() => "fused",
-            Family::Mlp | Family::Cnn => "burn-flex",
+            Family::Mlp | Family::Cnn => CpuNetworks::name(family),
             Family::Svm | Family::Forest => "cpu",
         }
     }
@@ -221,8 +226,8 @@ impl Engine {
         let Training { network, architecture, .. } = *training;
         let on_burn =
             |data| BurnTrainer::new(network, architecture, &training.initial_weights(), data);
-        match (&self.gpu, vector_set()) {
-            (Some(gpu), _) => {
+        match &self.gpu {
+            Some(gpu) => {
                 let data = gpu.uploads.get(key, || {
                     Ok((Uploaded::new(fold, &gpu.device, gpu.limits), fold.bytes()))
                 })?;
@@ -232,30 +237,12 @@ impl Engine {
                 }
                 timed(seconds, || training.run(&mut on_burn(Uploaded::clone(&data))))
             }
-            (None, Some((_, arch))) if network.convolutions.is_none() => timed(seconds, || {
-                let weights = training.initial_weights();
-                training.run(&mut FusedTrainer::new(network, architecture, &weights, fold, arch))
-            }),
-            (None, _) => {
-                let data = Uploaded::new(fold, &Device::flex(), Limits::NONE);
-                timed(seconds, || training.run(&mut on_burn(data)))
-            }
+            None => self.cpu.train(training, fold, key, seconds),
         }
     }
 }
 
-/// The widest vectors that this processor has. Without any, the fused step would have to imitate
-/// its multiply-adds in software, and burn is faster.
-fn vector_set() -> Option<(&'static str, Arch)> {
-    instruction_sets().into_iter().skip(1).next_back()
-}
-
-/// The vector instructions that MLPs train with on this CPU, if it has any that serve.
-pub fn cpu_instructions() -> Option<&'static str> {
-    vector_set().map(|(name, _)| name)
-}
-
-fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
     let result = work();
     *seconds += start.elapsed().as_secs_f64();

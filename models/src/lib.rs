@@ -15,9 +15,10 @@ mod randomness;
 mod svm;
 
 pub use adapter::{Adapter, GpuError};
-pub use engine::{Engine, Evaluation, Failure, Family, Model, Stage, cpu_instructions};
+pub use engine::{Engine, Evaluation, Failure, Family, Model, Stage};
 pub use forest::Forest;
 pub use metric::Metric;
+pub use network::cpu::cpu_instructions;
 pub use network::{Convolutions, Network, Optimizer};
 pub use problem::{Problem, ProblemError};
 pub use svm::{Kernel, Solver, Svm};
