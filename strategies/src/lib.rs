@@ -16,6 +16,7 @@
 //! ```
 
 mod design;
+mod fidelity;
 mod functions;
 mod linear;
 mod nesting;
@@ -30,6 +31,7 @@ mod space;
 mod strategy;
 mod surrogate;
 
+pub use fidelity::Fidelity;
 pub use functions::{FUNCTIONS, TestFunction};
 pub use nesting::Level;
 pub use objective::{Interrupted, Objective, Outcome};

@@ -48,6 +48,16 @@ pub struct Interrupted;
 pub trait Objective {
     /// One outcome for each configuration, in order. They may be evaluated in parallel.
     fn evaluate(&mut self, configurations: &[Vec<Value>]) -> Result<Vec<Outcome>, Interrupted>;
+
+    /// The same at a `level` of the space's [`Fidelity`](crate::Fidelity) below the full one.
+    fn evaluate_reduced(
+        &mut self,
+        configurations: &[Vec<Value>],
+        level: u64,
+    ) -> Result<Vec<Outcome>, Interrupted> {
+        let cause = format!("the objective has no fidelity level {level}");
+        Ok(vec![Outcome::failed(cause); configurations.len()])
+    }
 }
 
 impl<F: FnMut(&[Value]) -> f64> Objective for F {

@@ -5,13 +5,13 @@ use std::collections::{BTreeSet, HashMap};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Finish, Objective, Outcome, Space, Strategy, Value, design};
+use crate::{Fidelity, Finish, Objective, Outcome, Space, Strategy, Value, design};
 
 /// Why a [`Search`] refuses further trials. A strategy passes it on with `?`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stop {
-    /// The whole budget has been charged.
+    /// What is left of the budget does not pay for the trial asked for.
     BudgetSpent,
     /// Every configuration of a finite space has been tried.
     SpaceExhausted,
@@ -27,6 +27,8 @@ pub struct Trial {
     pub point: Vec<f64>,
     /// The point decoded.
     pub configuration: Vec<Value>,
+    /// Its level of [`Fidelity`], or `None` at full fidelity.
+    pub level: Option<u64>,
     /// What the objective answered.
     pub outcome: Outcome,
 }
@@ -46,14 +48,16 @@ impl Trial {
 /// A strategy's only way to the objective.
 ///
 /// Every point asked for costs one trial, whether it fails, repeats an earlier configuration or is
-/// answered from a cache.
+/// answered from a cache. Only a reduced level of [`Fidelity`] costs less.
 pub struct Search<'a> {
     space: &'a Space,
-    budget: usize,
+    /// Both in levels of fidelity, so that fractions of a trial add up exactly.
+    budget: u128,
+    spent: u128,
     generator: ChaCha8Rng,
     objective: &'a mut dyn Objective,
     history: Vec<Trial>,
-    /// The index in `history` of each configuration's first trial.
+    /// The index in `history` of each configuration's first trial at full fidelity.
     first_trial: HashMap<Vec<Value>, usize>,
     interrupted: bool,
     notes: BTreeSet<&'static str>,
@@ -69,7 +73,8 @@ impl<'a> Search<'a> {
     ) -> Self {
         Self {
             space,
-            budget,
+            budget: budget as u128 * full_cost(space),
+            spent: 0,
             generator: ChaCha8Rng::seed_from_u64(seed),
             objective,
             history: Vec::new(),
@@ -93,9 +98,14 @@ impl<'a> Search<'a> {
         self.space
     }
 
-    /// How many more trials can be paid for.
+    /// How many more trials at full fidelity can be paid for.
     pub fn remaining(&self) -> usize {
-        self.budget - self.history.len()
+        ((self.budget - self.spent) / full_cost(self.space)) as usize
+    }
+
+    /// The cost of the trials so far, where one at full fidelity costs 1.
+    pub fn spent(&self) -> f64 {
+        self.spent as f64 / full_cost(self.space) as f64
     }
 
     /// Every trial so far, in the order asked.
@@ -103,14 +113,15 @@ impl<'a> Search<'a> {
         &self.history
     }
 
-    /// The successful trial with the lowest error; the earliest among equals.
+    /// The successful full-fidelity trial with the lowest error; the earliest among equals.
     pub fn best(&self) -> Option<&Trial> {
-        let successes =
-            self.history.iter().filter(|trial| trial.error().is_finite() && !trial.is_probe());
+        let results =
+            self.history.iter().filter(|trial| trial.level.is_none() && !trial.is_probe());
+        let successes = results.filter(|trial| trial.error().is_finite());
         successes.reduce(|best, trial| if trial.error() < best.error() { trial } else { best })
     }
 
-    /// This search's own earlier trial of the configuration at `point`. Remembering is free.
+    /// This search's own full-fidelity trial of the configuration at `point`. Remembering is free.
     pub fn recall(&self, point: &[f64]) -> Option<&Trial> {
         self.first_trial.get(&self.space.decode(point)).map(|&index| &self.history[index])
     }
@@ -149,7 +160,26 @@ impl<'a> Search<'a> {
     ///
     /// If a point has the wrong length or a NaN coordinate, which is a bug in the strategy.
     pub fn evaluate_batch<P: AsRef<[f64]>>(&mut self, points: &[P]) -> Result<&[Trial], Stop> {
-        self.pay_for(points, None)
+        self.pay_for(points, None, None)
+    }
+
+    /// Like [`Self::evaluate_batch`], at a `level` of the space's [`Fidelity`]. Each trial costs
+    /// `level / full`, and only one at the full level can be the result.
+    ///
+    /// # Panics
+    ///
+    /// If the space has no such level, which is a bug in the strategy.
+    pub fn evaluate_batch_at<P: AsRef<[f64]>>(
+        &mut self,
+        points: &[P],
+        level: u64,
+    ) -> Result<&[Trial], Stop> {
+        let fidelity = self.space.fidelity().expect("the space has a fidelity");
+        assert!(
+            (fidelity.low()..=fidelity.full()).contains(&level),
+            "the strategy asked for level {level} of {fidelity:?}"
+        );
+        self.pay_for(points, None, (level < fidelity.full()).then_some(level))
     }
 
     /// Like [`Self::evaluate_batch`], for the space's [probe](Space::with_probe).
@@ -159,23 +189,26 @@ impl<'a> Search<'a> {
     /// If the space has none, which [`Strategy::applies_to`] should have noticed.
     pub fn probe_batch<P: AsRef<[f64]>>(&mut self, points: &[P]) -> Result<&[Trial], Stop> {
         let (_, value) = self.space.probe().expect("the space has a probe");
-        self.pay_for(points, Some(value))
+        self.pay_for(points, Some(value), None)
     }
 
     fn pay_for<P: AsRef<[f64]>>(
         &mut self,
         points: &[P],
         probe: Option<&Value>,
+        level: Option<u64>,
     ) -> Result<&[Trial], Stop> {
         if self.interrupted {
             return Err(Stop::Interrupted);
         }
         let (start, size) = (self.history.len(), self.space.size());
+        let cost = level.map_or(full_cost(self.space), u128::from);
+        let affordable = (self.budget - self.spent) / cost;
         let mut refusal = None;
         let mut accepted = Vec::new();
         let mut configurations = Vec::new();
         for point in points.iter().map(AsRef::as_ref) {
-            if accepted.len() == self.remaining() {
+            if accepted.len() as u128 == affordable {
                 refusal = Some(Stop::BudgetSpent);
                 break;
             }
@@ -188,30 +221,32 @@ impl<'a> Search<'a> {
                 "the strategy asked for {point:?}, which is no point of the unit cube"
             );
             let mut configuration = self.space.decode(point);
-            match probe {
-                Some(value) => configuration.push(value.clone()),
-                None => {
-                    _ = self
-                        .first_trial
-                        .entry(configuration.clone())
-                        .or_insert(start + accepted.len())
-                }
+            if let Some(value) = probe {
+                configuration.push(value.clone());
+            } else if level.is_none() {
+                self.first_trial.entry(configuration.clone()).or_insert(start + accepted.len());
             }
             configurations.push(configuration);
             accepted.push(point.iter().map(|unit| unit.clamp(0.0, 1.0)).collect());
         }
         if !accepted.is_empty() {
-            self.charge(accepted, configurations)?;
+            self.record(accepted, configurations, level)?;
+            self.spent += cost * (self.history.len() - start) as u128;
         }
         refusal.map_or(Ok(&self.history[start..]), Err)
     }
 
-    fn charge(
+    fn record(
         &mut self,
         points: Vec<Vec<f64>>,
         configurations: Vec<Vec<Value>>,
+        level: Option<u64>,
     ) -> Result<(), Stop> {
-        let Ok(outcomes) = self.objective.evaluate(&configurations) else {
+        let answer = match level {
+            Some(level) => self.objective.evaluate_reduced(&configurations, level),
+            None => self.objective.evaluate(&configurations),
+        };
+        let Ok(outcomes) = answer else {
             self.interrupted = true;
             self.first_trial.retain(|_, index| *index < self.history.len());
             return Err(Stop::Interrupted);
@@ -221,8 +256,14 @@ impl<'a> Search<'a> {
         self.history.extend(trials.map(|((point, configuration), outcome)| Trial {
             point,
             configuration,
+            level,
             outcome,
         }));
         Ok(())
     }
+}
+
+/// What a trial at full fidelity costs, in levels.
+fn full_cost(space: &Space) -> u128 {
+    space.fidelity().map_or(1, Fidelity::full).into()
 }

@@ -5,6 +5,8 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
+use crate::Fidelity;
+
 /// Integer bounds stay where an `f64` coordinate can still tell neighbours apart.
 const LARGEST_INTEGER: i64 = 1 << 48;
 
@@ -82,6 +84,8 @@ pub enum SpaceError {
     RepeatedName(String),
     #[error("level {0} of the nesting {1}")]
     Nesting(usize, String),
+    #[error("needs a lowest level of at least 1, and below the full level")]
+    Fidelity,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -272,6 +276,7 @@ pub struct Space {
     parameters: Vec<(String, Domain)>,
     pub(crate) nesting: Vec<crate::Level>,
     probe: Option<(String, Value)>,
+    fidelity: Option<Fidelity>,
 }
 
 impl Space {
@@ -285,7 +290,7 @@ impl Space {
         }
         match first_repeat(parameters.iter().map(|(name, _)| name)) {
             Some(name) => Err(SpaceError::RepeatedName(name.clone())),
-            None => Ok(Self { parameters, nesting: Vec::new(), probe: None }),
+            None => Ok(Self { parameters, nesting: Vec::new(), probe: None, fidelity: None }),
         }
     }
 
@@ -298,6 +303,16 @@ impl Space {
     /// The setting that a probe adds to the end of its configuration.
     pub fn probe(&self) -> Option<(&str, &Value)> {
         self.probe.as_ref().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// Offers trials at [reduced levels](crate::Search::evaluate_batch_at), for part of the cost.
+    pub fn with_fidelity(self, fidelity: Fidelity) -> Self {
+        Self { fidelity: Some(fidelity), ..self }
+    }
+
+    /// The levels at which trials can be run, if there is more than one.
+    pub fn fidelity(&self) -> Option<Fidelity> {
+        self.fidelity
     }
 
     /// The point that stands for all that decode like `point`.

@@ -61,6 +61,8 @@ pub enum Finish {
     Converged,
     /// The strategy kept coming back to configurations that it had tried.
     NothingNew,
+    /// The strategy, an external program, said that it had finished.
+    Done,
     /// The search refused a trial.
     Stopped(Stop),
 }
@@ -72,6 +74,7 @@ impl Finish {
             Self::DesignComplete => "design-complete",
             Self::Converged => "converged",
             Self::NothingNew => "nothing-new",
+            Self::Done => "done",
             Self::Stopped(Stop::BudgetSpent) => "budget-spent",
             Self::Stopped(Stop::SpaceExhausted) => "space-exhausted",
             Self::Stopped(Stop::Interrupted) => "interrupted",
