@@ -7,12 +7,13 @@ mod report;
 mod suite;
 
 use crate::cli::Command;
+use crate::roster::Roster;
 
-pub fn execute(command: Command) -> anyhow::Result<()> {
+pub fn execute(command: Command, roster: &Roster) -> anyhow::Result<()> {
     match command {
-        Command::Suite(args) => suite::execute(&args),
-        Command::List(args) => list::execute(&args),
-        Command::Eval(args) => eval::execute(&args),
+        Command::Suite(args) => suite::execute(&args, roster),
+        Command::List(args) => list::execute(&args, roster),
+        Command::Eval(args) => eval::execute(&args, roster),
         Command::Report(args) => report::execute(&args),
         Command::Devices => devices::execute(),
     }

@@ -2,6 +2,7 @@
 
 mod data;
 mod function;
+mod script;
 
 use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +15,7 @@ use strategies::{Outcome, Search, Space, Value};
 
 pub use self::data::DataStore;
 use self::function::Function;
+pub use self::script::Script;
 use crate::error::BadInput;
 use crate::hashing::{fingerprint, training_seed};
 use crate::learner::{Learner, Settings};
@@ -26,19 +28,25 @@ pub struct Answer {
     pub seconds: f64,
 }
 
-/// The GPU gave no answer. That says nothing about the configuration, so it is never recorded.
+/// No answer, for a reason that says nothing about the configuration. It is never recorded.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("the GPU failed ({0}); run again to retry, or use --device cpu")]
-pub struct DeviceFailure(String);
+pub enum Fault {
+    #[error("the GPU failed ({0}); run again to retry, or use --device cpu")]
+    Device(String),
+    /// The benchmark's program cannot start.
+    #[error("{0}")]
+    Start(String),
+}
 
-impl DeviceFailure {
+impl Fault {
     /// burn's messages go on for many lines.
-    fn new(message: &str) -> Self {
-        Self(message.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(300).collect())
+    fn device(message: &str) -> Self {
+        let line = message.split_whitespace().collect::<Vec<_>>().join(" ");
+        Self::Device(line.chars().take(300).collect())
     }
 }
 
-pub type Answered = Result<Answer, DeviceFailure>;
+pub type Answered = Result<Answer, Fault>;
 
 /// Where a trial is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,6 +66,7 @@ pub enum Refusal {
 
 enum Kind {
     Function(Function),
+    Script(Script),
     Training { learner: &'static Learner, settings: Settings, problem: Problem },
 }
 
@@ -66,6 +75,8 @@ pub struct Evaluator {
     pub definition: Json,
     pub fingerprint: String,
     pub space: Space,
+    /// The setting that takes a reduced level of fidelity.
+    pub fidelity: Option<String>,
     pub lane: Lane,
     pub has_test_rows: bool,
     /// The lowest possible error, where that is known.
@@ -83,17 +94,16 @@ impl Evaluator {
         engine: &Engine,
     ) -> Result<Self, Refusal> {
         let (space, seed) = (benchmark.space.clone(), benchmark.seed);
-        let bad = |cause: String| {
-            Refusal::Bad(BadInput(format!(
-                "{}: benchmark `{}`: {cause}",
-                benchmark.place, benchmark.name
-            )))
-        };
+        let bad = |cause: String| Refusal::Bad(benchmark.fault(&cause));
         let (mut definition, kind, lane, has_test_rows, minimum) = match &benchmark.subject {
             &Subject::Function { function, shift } => {
                 let function = Function::new(function, shift, &space);
                 let (definition, minimum) = (function.definition(&space), function.minimum());
                 (definition, Kind::Function(function), Lane::Inline, false, minimum)
+            }
+            Subject::Script(script) => {
+                script.program.check().map_err(bad)?;
+                (script.definition(&space), Kind::Script(script.clone()), Lane::Cpu, false, None)
             }
             Subject::Training(training) => {
                 let Training { learner, protocol, metric, .. } = **training;
@@ -123,6 +133,7 @@ impl Evaluator {
             definition,
             sample: sample(&space),
             space,
+            fidelity: benchmark.fidelity.clone(),
             lane,
             has_test_rows,
             minimum,
@@ -148,7 +159,7 @@ impl Evaluator {
         values: impl Iterator<Item = (&'a str, &'a Value)>,
     ) -> Result<(), String> {
         match &self.kind {
-            Kind::Function(_) => Ok(()),
+            Kind::Function(_) | Kind::Script(_) => Ok(()),
             Kind::Training { learner, settings, problem } => {
                 problem.check(&model(learner, settings, values))
             }
@@ -171,20 +182,25 @@ impl Evaluator {
                 let x: Vec<f64> = values.filter_map(|(_, value)| value.as_f64()).collect();
                 timed(Outcome::scored(vec![function.value(&x, self.seed, repeat)]))
             }
+            Kind::Script(script) => {
+                // Below 2³¹, which every language's generators take.
+                let seed = (training_seed(self.seed, repeat) >> 33) as u32;
+                script.run(&script.fixed.with(values), seed, repeat).map_err(Fault::Start)
+            }
             Kind::Training { learner, settings, problem } => {
                 let model = model(learner, settings, values);
                 let evaluation =
                     engine.evaluate(problem, &model, training_seed(self.seed, repeat), stage);
                 let outcome = match evaluation.errors {
                     Ok(errors) => Outcome::scored(errors),
-                    Err(Failure::Device(message)) => return Err(DeviceFailure::new(&message)),
+                    Err(Failure::Device(message)) => return Err(Fault::device(&message)),
                     Err(failure) => Outcome::failed(failure.to_string()),
                 };
                 Ok(Answer { outcome, seconds: evaluation.seconds })
             }
         };
         catch_unwind(AssertUnwindSafe(trial)).unwrap_or_else(|panic| match self.lane {
-            Lane::Gpu => Err(DeviceFailure::new(&crashed(&*panic))),
+            Lane::Gpu => Err(Fault::device(&crashed(&*panic))),
             Lane::Cpu | Lane::Inline => timed(Outcome::failed(crashed(&*panic))),
         })
     }
@@ -192,8 +208,12 @@ impl Evaluator {
     /// About how long a trial takes on one core, on average over the space.
     pub fn estimated_seconds(&self) -> f64 {
         const FUNCTION_SECONDS: f64 = 2e-5;
-        let Kind::Training { learner, settings, problem } = &self.kind else {
-            return FUNCTION_SECONDS;
+        /// Nothing is known of a program's time.
+        const SCRIPT_SECONDS: f64 = 1.0;
+        let (learner, settings, problem) = match &self.kind {
+            Kind::Function(_) => return FUNCTION_SECONDS,
+            Kind::Script(_) => return SCRIPT_SECONDS,
+            Kind::Training { learner, settings, problem } => (learner, settings, problem),
         };
         let estimates = self.sample.iter().map(|values| {
             problem.estimated_seconds(&model(learner, settings, self.names().zip(values)))

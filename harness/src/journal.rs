@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use strategies::Value;
 
 pub use self::folder::{Folder, read_runs};
-pub use self::format::{BenchmarkInfo, Identity, Parameter, StrategyInfo};
+pub use self::format::{BenchmarkInfo, FidelityInfo, Identity, Parameter, StrategyInfo};
 pub use self::write::Writer;
 use crate::evaluator::Answer;
 use crate::provenance::Provenance;
@@ -20,6 +20,8 @@ use crate::provenance::Provenance;
 #[derive(Clone, Debug)]
 pub struct Record {
     pub configuration: Vec<Value>,
+    /// Its level of fidelity, unless that is the full one.
+    pub level: Option<u64>,
     pub answer: Answer,
 }
 
@@ -40,15 +42,35 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// The error with which a trial competes to be the result: +∞ for a failure or a probe.
+    /// The error with which a trial competes to be the result: +∞ for a failure, a probe or a
+    /// reduced fidelity.
     pub fn standing(&self, record: &Record) -> f64 {
         let is_probe = record.configuration.len() > self.identity.benchmark.space.len();
-        if is_probe { f64::INFINITY } else { record.answer.outcome.error() }
+        if is_probe || record.level.is_some() {
+            f64::INFINITY
+        } else {
+            record.answer.outcome.error()
+        }
+    }
+
+    /// Each trial, with the cost up to and including it. Levels are added as integers, so that
+    /// whole costs are exact.
+    pub fn with_costs(&self) -> impl Iterator<Item = (f64, &Record)> + Clone {
+        let full = self.identity.benchmark.full_level();
+        self.trials.values().scan(0, move |levels: &mut u128, record| {
+            *levels += u128::from(record.level.unwrap_or(full));
+            Some((*levels as f64 / full as f64, record))
+        })
+    }
+
+    /// The trials that `budget` pays for.
+    pub fn within(&self, budget: usize) -> impl Iterator<Item = (f64, &Record)> + Clone {
+        self.with_costs().take_while(move |(cost, _)| *cost <= budget as f64)
     }
 
     /// The best trial within `budget`; the earliest among equals.
     pub fn chosen(&self, budget: usize) -> Option<&Record> {
-        let trials = self.trials.range(..=budget).map(|(_, record)| record);
+        let trials = self.within(budget).map(|(_, record)| record);
         let competing = trials.filter(|record| self.standing(record).is_finite());
         competing.reduce(
             |best, next| if self.standing(next) < self.standing(best) { next } else { best },

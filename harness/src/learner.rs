@@ -7,7 +7,7 @@ mod svm;
 
 use models::{Family, Model};
 
-pub use self::setting::{Setting, Settings, split_number};
+pub use self::setting::{Setting, Settings, split_number, typed};
 
 /// Every model that trains on a data set.
 pub static LEARNERS: &[Learner] = &[networks::MLP, networks::CNN, svm::SVM, forest::FOREST];

@@ -6,10 +6,11 @@ use models::Engine;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
+use crate::contender::Contender;
 use crate::error::BadInput;
 use crate::evaluator::{DataStore, Evaluator, Refusal};
-use crate::journal::{BenchmarkInfo, Identity, Parameter, StrategyInfo};
-use crate::suite::{Benchmark, Contender, Subject, Suite};
+use crate::journal::{BenchmarkInfo, FidelityInfo, Identity, Parameter};
+use crate::suite::{Benchmark, Subject, Suite};
 
 /// Every trial is held in memory for the report, and every run is a file.
 const MAX_TRIALS: usize = 10_000_000;
@@ -59,6 +60,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self { benchmarks: Vec::new(), skipped: Vec::new() };
         for benchmark in &suite.benchmarks {
             let name = &benchmark.name;
+            check(benchmark).map_err(|cause| benchmark.fault(&cause))?;
             match Evaluator::new(benchmark, store, engine) {
                 Ok(evaluator) => plan.add(benchmark, evaluator),
                 Err(Refusal::Bad(error)) => return Err(error.into()),
@@ -100,8 +102,6 @@ impl<'a> Plan<'a> {
         let mut contenders = Vec::new();
         for contender in &benchmark.contenders {
             match contender
-                .configured
-                .strategy
                 .applies_to(&benchmark.space, benchmark.budgets[benchmark.budgets.len() - 1])
             {
                 Ok(()) => contenders.push(contender),
@@ -119,7 +119,7 @@ impl<'a> Plan<'a> {
                 seconds_per_trial,
             };
             let own = |(contender, budget): (&Contender, usize)| {
-                contender.configured.strategy.estimated_seconds(&benchmark.space, budget)
+                contender.estimated_seconds(&benchmark.space, budget)
             };
             let thinking = planned.pairings().map(own).sum::<f64>() * benchmark.repeats as f64;
             planned.seconds_per_trial += thinking / planned.size().1 as f64;
@@ -128,7 +128,7 @@ impl<'a> Plan<'a> {
     }
 
     fn skip(&mut self, benchmark: &Benchmark, contender: Option<&Contender>, reason: String) {
-        let strategy = contender.map(|contender| contender.label.clone());
+        let strategy = contender.map(|contender| contender.label().into());
         self.skipped.push(Skipped { benchmark: benchmark.name.clone(), strategy, reason });
     }
 
@@ -157,11 +157,7 @@ impl Planned<'_> {
     fn pairings(&self) -> impl Iterator<Item = (&Contender, usize)> {
         self.contenders.iter().flat_map(|&contender| {
             let budgets = &self.benchmark.budgets;
-            let skipped = if contender.configured.strategy.depends_on_budget() {
-                0
-            } else {
-                budgets.len() - 1
-            };
+            let skipped = if contender.info.depends_on_budget { 0 } else { budgets.len() - 1 };
             budgets[skipped..].iter().map(move |&budget| (contender, budget))
         })
     }
@@ -181,15 +177,31 @@ impl Planned<'_> {
         let mut resolved = json!(self.info);
         resolved["repeats"] = self.benchmark.repeats.into();
         resolved["strategies"] =
-            self.contenders.iter().map(|contender| json!(strategy_info(contender))).collect();
+            self.contenders.iter().map(|contender| json!(contender.info)).collect();
         resolved
     }
 }
 
 impl Run<'_> {
     pub fn identity(&self) -> Identity {
-        let (benchmark, strategy) = (self.planned.info.clone(), strategy_info(self.contender));
+        let (benchmark, strategy) = (self.planned.info.clone(), self.contender.info.clone());
         Identity { benchmark, strategy, budget: self.budget, repeat: self.repeat }
+    }
+}
+
+/// What can be checked only once the flags have chosen the budgets and strategies.
+fn check(benchmark: &Benchmark) -> Result<(), String> {
+    for contender in &benchmark.contenders {
+        let checked = contender.program().map_or(Ok(()), |program| program.check());
+        checked.map_err(|cause| format!("strategy `{}`: {cause}", contender.label()))?;
+    }
+    let budget = benchmark.budgets[benchmark.budgets.len() - 1] as u128;
+    match benchmark.space.fidelity().map(|f| budget * u128::from(f.full()) / u128::from(f.low())) {
+        Some(trials) if trials > MAX_TRIALS as u128 => Err(format!(
+            "at its lowest fidelity the budget pays for {trials} trials, past the limit of \
+             {MAX_TRIALS}; raise the fidelity's `lowest`"
+        )),
+        _ => Ok(()),
     }
 }
 
@@ -198,9 +210,9 @@ fn describe(benchmark: &Benchmark, evaluator: &Evaluator) -> BenchmarkInfo {
         name: benchmark.name.clone(),
         fingerprint: evaluator.fingerprint.clone(),
         objective: evaluator.definition.clone(),
-        problem: benchmark.problem_name().into(),
+        problem: benchmark.problem_name(),
         metric: match &benchmark.subject {
-            Subject::Function { .. } => "value".into(),
+            Subject::Function { .. } | Subject::Script(_) => "value".into(),
             Subject::Training(training) => training.metric.name().into(),
         },
         minimum: evaluator.minimum,
@@ -208,19 +220,11 @@ fn describe(benchmark: &Benchmark, evaluator: &Evaluator) -> BenchmarkInfo {
         space: Parameter::list(&benchmark.space),
         nesting: benchmark.space.nesting().to_vec(),
         probe: benchmark.space.probe().map(|(name, _)| name.into()),
+        fidelity: (benchmark.fidelity.clone().zip(benchmark.space.fidelity()))
+            .map(|(setting, levels)| FidelityInfo { setting, levels }),
         budgets: benchmark.budgets.clone(),
         scale: benchmark.scale,
         reproduction: benchmark.reproduction,
-    }
-}
-
-fn strategy_info(contender: &Contender) -> StrategyInfo {
-    StrategyInfo {
-        label: contender.label.clone(),
-        name: contender.entry.name.into(),
-        version: contender.entry.version,
-        options: contender.configured.options.clone(),
-        depends_on_budget: contender.configured.strategy.depends_on_budget(),
     }
 }
 
@@ -228,6 +232,7 @@ fn strategy_info(contender: &Contender) -> StrategyInfo {
 mod tests {
     use super::*;
     use crate::cli::DataArgs;
+    use crate::roster::Roster;
     use crate::suite::Scale;
 
     /// Two thirds of the five minutes on two cores that `suite all` has, since estimates are rough.
@@ -235,7 +240,7 @@ mod tests {
 
     #[test]
     fn on_bundled_data_suite_all_runs_every_strategy_within_its_allowance_of_work() {
-        let suite = Suite::load("all", Scale::Quick, None).unwrap();
+        let suite = Suite::load("all", Scale::Quick, None, &Roster::default()).unwrap();
         let mut store = DataStore::new(&DataArgs { data_dir: None, offline: true }).unwrap();
         let plan = Plan::new(&suite, &mut store, &Engine::cpu(), false).unwrap();
         let seconds: f64 = plan.benchmarks.iter().map(Planned::estimated_seconds).sum();
@@ -243,21 +248,23 @@ mod tests {
             seconds <= ALLOWED_CORE_SECONDS,
             "{seconds} s; reduce some [benchmark.quick] tables"
         );
-        let running: Vec<&str> = plan.runs().iter().map(|run| run.contender.entry.name).collect();
+        let running: Vec<&str> = plan.runs().iter().map(|run| &*run.contender.info.name).collect();
         assert!(strategies::REGISTRY.iter().all(|entry| running.contains(&entry.name)));
-        assert!(plan.skipped.iter().all(|skipped| skipped.reason.contains("not at hand")));
+        assert!(plan.skipped.iter().all(|skipped| skipped.strategy.is_none()));
     }
 
     #[test]
     fn built_in_comparisons_shift_their_optima_hold_out_test_rows_and_scramble() {
         for scale in [Scale::Quick, Scale::Paper] {
-            for benchmark in Suite::load("all", scale, None).unwrap().benchmarks {
+            for benchmark in Suite::load("all", scale, None, &Roster::default()).unwrap().benchmarks
+            {
                 let fair = match &benchmark.subject {
                     Subject::Function { shift, .. } => *shift,
                     Subject::Training(training) => training.protocol.test.is_some(),
+                    Subject::Script(_) => false,
                 };
                 let unscrambled =
-                    |c: &Contender| c.configured.options.get("scramble") == Some(&json!(false));
+                    |c: &Contender| c.info.options.get("scramble") == Some(&json!(false));
                 let fair = fair && !benchmark.contenders.iter().any(unscrambled);
                 assert!(fair || benchmark.reproduction, "{}", benchmark.name);
                 assert_eq!(benchmark.scale, scale, "{}", benchmark.name);

@@ -15,11 +15,13 @@ use anyhow::Context;
 use models::Engine;
 
 use self::cache::Cache;
+use self::permits::Permits;
 use self::progress::Progress;
 use self::queue::Queue;
 use self::run::RunError;
 use crate::journal::{Folder, Journal, Writer};
 use crate::plan::{Plan, Run};
+use crate::program::end_with_the_harness;
 use crate::provenance::Provenance;
 
 /// Enough runs at once that the queue never empties, and few enough to stay within the usual
@@ -38,7 +40,7 @@ pub struct Executed {
 }
 
 /// Every lock here guards plain data that a panic cannot leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -49,6 +51,7 @@ pub fn execute(
     provenance: &Provenance,
     jobs: usize,
 ) -> anyhow::Result<Executed> {
+    end_with_the_harness("stopped; the same command resumes from here")?;
     let runs = plan.runs();
     let identities: Vec<_> = runs.iter().map(Run::identity).collect();
     let mut earlier = folder.prepare_for(&identities)?;
@@ -77,8 +80,14 @@ pub fn execute(
     let threads = run_threads(jobs).min(waiting.len());
     let (waiting, ended) = (Mutex::new(waiting.into_iter()), Mutex::new(Vec::new()));
     let next = || lock(&waiting).next().filter(|_| !queue.is_stopping());
+    // A strategy's program can take hundreds of megabytes while it waits for a trial.
+    let programs = Permits::new(2 * jobs);
     let work = || {
         while let Some((run, identity, unfinished)) = next() {
+            let _room = run.contender.program().map(|_| programs.for_strategy());
+            if queue.is_stopping() {
+                break;
+            }
             let writer = match unfinished {
                 Some(journal) => Writer::resume(journal),
                 None => Writer::create(folder.path_of(&identity), identity, provenance.clone()),

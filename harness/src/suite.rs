@@ -2,9 +2,11 @@
 
 mod benchmark;
 mod contenders;
+mod fidelity;
 mod nesting;
 mod node;
 mod parameters;
+mod program;
 mod protocol;
 mod selection;
 mod source;
@@ -14,12 +16,15 @@ use std::path::{Path, PathBuf};
 use datasets::{Layout, Protocol};
 use models::Metric;
 use serde::{Deserialize, Serialize};
-use strategies::{Configured, Space, TestFunction};
+use strategies::{Space, TestFunction};
 
 pub use self::selection::select;
 use self::source::Source;
+use crate::contender::Contender;
 use crate::error::{BadInput, unknown};
+use crate::evaluator::Script;
 use crate::learner::{Learner, Settings};
+use crate::roster::Roster;
 
 pub const MAX_BUDGET: usize = 1_000_000;
 pub const MAX_REPEATS: usize = 1000;
@@ -64,6 +69,8 @@ pub struct Benchmark {
     pub reproduction: bool,
     pub subject: Subject,
     pub space: Space,
+    /// The setting whose value is the space's level of fidelity.
+    pub fidelity: Option<String>,
     /// Ascending and distinct.
     pub budgets: Vec<usize>,
     pub repeats: usize,
@@ -74,6 +81,7 @@ pub struct Benchmark {
 pub enum Subject {
     Function { function: &'static TestFunction, shift: bool },
     Training(Box<Training>),
+    Script(Script),
 }
 
 pub struct Training {
@@ -95,17 +103,14 @@ pub enum Data {
     },
 }
 
-/// A strategy with its options, under its label.
-#[derive(Clone)]
-pub struct Contender {
-    pub label: String,
-    pub entry: &'static strategies::Entry,
-    pub configured: Configured,
-}
-
 impl Suite {
     /// `all`, a built-in suite or a file, checked at both scales and given at one.
-    pub fn load(name: &str, scale: Scale, seed: Option<u64>) -> Result<Self, BadInput> {
+    pub fn load(
+        name: &str,
+        scale: Scale,
+        seed: Option<u64>,
+        roster: &Roster,
+    ) -> Result<Self, BadInput> {
         let built_in = BUILT_IN.iter().filter(|suite| name == "all" || name == suite.0);
         let mut sources: Vec<Source> =
             built_in.map(|(name, _, text)| Source::built_in(name, text)).collect();
@@ -119,7 +124,7 @@ impl Suite {
         }
         let mut benchmarks = Vec::new();
         for source in &sources {
-            benchmark::parse_file(source, scale, &mut benchmarks)?;
+            benchmark::parse_file(source, scale, roster, &mut benchmarks)?;
         }
         for benchmark in &mut benchmarks {
             benchmark.seed = seed.unwrap_or(benchmark.seed);
@@ -129,20 +134,27 @@ impl Suite {
 }
 
 impl Benchmark {
+    /// An error that names it and its place.
+    pub fn fault(&self, cause: &str) -> BadInput {
+        BadInput(format!("{}: benchmark `{}`: {cause}", self.place, self.name))
+    }
+
     pub fn model(&self) -> &'static str {
         match &self.subject {
             Subject::Function { .. } => "function",
             Subject::Training(training) => training.learner.name,
+            Subject::Script(_) => "command",
         }
     }
 
-    /// The name of its data set or test function.
-    pub fn problem_name(&self) -> &str {
+    /// Its data set, test function or command.
+    pub fn problem_name(&self) -> String {
         match &self.subject {
-            Subject::Function { function, .. } => function.name,
+            Subject::Function { function, .. } => function.name.into(),
+            Subject::Script(script) => script.program.to_string(),
             Subject::Training(training) => match &training.data {
-                Data::Catalogue(entry) => entry.name,
-                Data::File { written, .. } => written,
+                Data::Catalogue(entry) => entry.name.into(),
+                Data::File { written, .. } => written.clone(),
             },
         }
     }

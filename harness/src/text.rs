@@ -42,6 +42,12 @@ pub fn markdown(text: &str) -> String {
     escaped
 }
 
+/// The start of something that a program wrote, in quotes.
+pub fn excerpt(text: &str) -> String {
+    let start: String = text.chars().take(100).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}
+
 /// Four significant digits.
 pub fn rounded(number: f64) -> String {
     match number.abs() {

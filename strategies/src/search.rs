@@ -160,7 +160,7 @@ impl<'a> Search<'a> {
     ///
     /// If a point has the wrong length or a NaN coordinate, which is a bug in the strategy.
     pub fn evaluate_batch<P: AsRef<[f64]>>(&mut self, points: &[P]) -> Result<&[Trial], Stop> {
-        self.pay_for(points, None, None)
+        self.pay_for(self.decoded(points), None, None)
     }
 
     /// Like [`Self::evaluate_batch`], at a `level` of the space's [`Fidelity`]. Each trial costs
@@ -174,12 +174,30 @@ impl<'a> Search<'a> {
         points: &[P],
         level: u64,
     ) -> Result<&[Trial], Stop> {
-        let fidelity = self.space.fidelity().expect("the space has a fidelity");
-        assert!(
-            (fidelity.low()..=fidelity.full()).contains(&level),
-            "the strategy asked for level {level} of {fidelity:?}"
-        );
-        self.pay_for(points, None, (level < fidelity.full()).then_some(level))
+        self.pay_for(self.decoded(points), None, self.reduced(level))
+    }
+
+    /// Like [`Self::evaluate_batch`], or with a `level` like [`Self::evaluate_batch_at`], for
+    /// configurations given by their values. Those reach the objective to the last bit.
+    ///
+    /// # Panics
+    ///
+    /// If a value is not one that its domain [admits](crate::Domain::admit).
+    pub fn evaluate_values(
+        &mut self,
+        configurations: &[Vec<Value>],
+        level: Option<u64>,
+    ) -> Result<&[Trial], Stop> {
+        let space = self.space;
+        let located = configurations.iter().map(|values| {
+            assert_eq!(values.len(), space.dimensions(), "{values:?} is no configuration");
+            let admitted = space.domains().zip(values).map(|(domain, value)| {
+                let value = domain.admit(value).expect("every value lies in its domain");
+                (domain.locate(&value), value)
+            });
+            admitted.unzip()
+        });
+        self.pay_for(located, None, level.and_then(|level| self.reduced(level)))
     }
 
     /// Like [`Self::evaluate_batch`], for the space's [probe](Space::with_probe).
@@ -189,12 +207,37 @@ impl<'a> Search<'a> {
     /// If the space has none, which [`Strategy::applies_to`] should have noticed.
     pub fn probe_batch<P: AsRef<[f64]>>(&mut self, points: &[P]) -> Result<&[Trial], Stop> {
         let (_, value) = self.space.probe().expect("the space has a probe");
-        self.pay_for(points, Some(value), None)
+        self.pay_for(self.decoded(points), Some(value), None)
     }
 
-    fn pay_for<P: AsRef<[f64]>>(
+    /// `level`, unless it is the full one.
+    fn reduced(&self, level: u64) -> Option<u64> {
+        let fidelity = self.space.fidelity().expect("the space has a fidelity");
+        assert!(
+            (fidelity.low()..=fidelity.full()).contains(&level),
+            "the strategy asked for level {level} of {fidelity:?}"
+        );
+        (level < fidelity.full()).then_some(level)
+    }
+
+    /// Each point, clamped, with its configuration.
+    fn decoded<'p, P: AsRef<[f64]>>(
+        &self,
+        points: &'p [P],
+    ) -> impl Iterator<Item = (Vec<f64>, Vec<Value>)> + use<'a, 'p, P> {
+        let space = self.space;
+        points.iter().map(AsRef::as_ref).map(move |point| {
+            assert!(
+                point.len() == space.dimensions() && !point.iter().any(|unit| unit.is_nan()),
+                "the strategy asked for {point:?}, which is no point of the unit cube"
+            );
+            (point.iter().map(|unit| unit.clamp(0.0, 1.0)).collect(), space.decode(point))
+        })
+    }
+
+    fn pay_for(
         &mut self,
-        points: &[P],
+        asked: impl Iterator<Item = (Vec<f64>, Vec<Value>)>,
         probe: Option<&Value>,
         level: Option<u64>,
     ) -> Result<&[Trial], Stop> {
@@ -207,7 +250,7 @@ impl<'a> Search<'a> {
         let mut refusal = None;
         let mut accepted = Vec::new();
         let mut configurations = Vec::new();
-        for point in points.iter().map(AsRef::as_ref) {
+        for (point, mut configuration) in asked {
             if accepted.len() as u128 == affordable {
                 refusal = Some(Stop::BudgetSpent);
                 break;
@@ -216,18 +259,13 @@ impl<'a> Search<'a> {
                 refusal = Some(Stop::SpaceExhausted);
                 break;
             }
-            assert!(
-                point.len() == self.space.dimensions() && !point.iter().any(|unit| unit.is_nan()),
-                "the strategy asked for {point:?}, which is no point of the unit cube"
-            );
-            let mut configuration = self.space.decode(point);
             if let Some(value) = probe {
                 configuration.push(value.clone());
             } else if level.is_none() {
                 self.first_trial.entry(configuration.clone()).or_insert(start + accepted.len());
             }
             configurations.push(configuration);
-            accepted.push(point.iter().map(|unit| unit.clamp(0.0, 1.0)).collect());
+            accepted.push(point);
         }
         if !accepted.is_empty() {
             self.record(accepted, configurations, level)?;

@@ -165,6 +165,32 @@ impl Domain {
         }
     }
 
+    /// `value` as this domain would decode it, if it is one of its values: `3.0` is the integer 3.
+    pub fn admit(&self, value: &Value) -> Option<Value> {
+        let number = value.as_f64();
+        let Some((low, high)) = self.bounds() else {
+            let choices = self.extremes();
+            let alike = || choices.iter().find(|c| number.is_some() && c.as_f64() == number);
+            return choices.iter().find(|choice| *choice == value).or_else(alike).cloned();
+        };
+        let number = number.filter(|number| (low..=high).contains(number))?;
+        match self.levels() {
+            Some(_) => (number.fract() == 0.0).then_some(Value::Int(number as i64)),
+            None => Some(Value::Float(number)),
+        }
+    }
+
+    /// The unit coordinate of a value that it [admits](Self::admit).
+    pub fn locate(&self, value: &Value) -> f64 {
+        match &self.0 {
+            Kind::Choice(values) => {
+                let level = values.iter().position(|choice| choice == value).unwrap_or(0);
+                self.coordinate_of(level as u64, values.len() as u64)
+            }
+            _ => self.encode(value.as_f64().unwrap_or(0.0)),
+        }
+    }
+
     /// The two bounds, or every choice: the values to check to know that all are acceptable.
     pub fn extremes(&self) -> Vec<Value> {
         match &self.0 {

@@ -8,11 +8,14 @@ use crate::cli::EvalArgs;
 use crate::device;
 use crate::error::{BadInput, find, unknown};
 use crate::evaluator::{DataStore, Evaluator, Refusal};
+use crate::learner::typed;
+use crate::program::end_with_the_harness;
+use crate::roster::Roster;
 use crate::suite::{Benchmark, Scale, Subject, Suite};
 use crate::text::print;
 
-pub fn execute(args: &EvalArgs) -> anyhow::Result<()> {
-    let suite = Suite::load(&args.suite, args.trial.scale, args.trial.seed)?;
+pub fn execute(args: &EvalArgs, roster: &Roster) -> anyhow::Result<()> {
+    let suite = Suite::load(&args.suite, args.trial.scale, args.trial.seed, roster)?;
     let benchmark =
         find("benchmark", &args.benchmark, &suite.benchmarks, |b| &b.name).map_err(BadInput)?;
     let values = read_values(benchmark, &args.values).map_err(BadInput)?;
@@ -35,6 +38,7 @@ pub fn execute(args: &EvalArgs) -> anyhow::Result<()> {
 
     let named = values.iter().map(|(name, value)| (name.as_str(), value));
     evaluator.check(named.clone()).map_err(BadInput)?;
+    end_with_the_harness("stopped")?;
     let answer = evaluator.evaluate(&engine, args.repeat, Stage::Validation, named)?;
     if let Some(cause) = answer.outcome.failure() {
         bail!("the trial failed: {cause}");
@@ -70,6 +74,31 @@ fn read_values(
                 settings.set(key, training.learner.setting(key)?.parse(text)?);
             }
             Ok(settings.iter().map(|(name, value)| (name.to_owned(), value.clone())).collect())
+        }
+        Subject::Script(script) => {
+            let mut settings = script.fixed.clone();
+            let names = || benchmark.space.names().chain(script.fixed.iter().map(|(name, _)| name));
+            for (key, text) in given {
+                if names().all(|name| name != key) {
+                    return Err(unknown("parameter", key, names()));
+                }
+                // As a suite would pass it: 1 is 1.0 on a real axis, and "1" among choices of text.
+                let domain = benchmark
+                    .space
+                    .names()
+                    .zip(benchmark.space.domains())
+                    .find(|(name, _)| *name == key);
+                let admitted = domain.and_then(|(_, domain)| {
+                    domain.admit(&typed(text)).or_else(|| domain.admit(&Value::Text(text.into())))
+                });
+                settings.set(key, admitted.unwrap_or_else(|| typed(text)));
+            }
+            match names().find(|name| settings.get(name).is_none()) {
+                Some(name) => Err(format!("`{name}` needs a value, as in {name}=0.5")),
+                None => {
+                    Ok(settings.iter().map(|(name, value)| (name.into(), value.clone())).collect())
+                }
+            }
         }
         Subject::Function { .. } => {
             let names = || benchmark.space.names();

@@ -2,12 +2,14 @@
 
 use datasets::CATALOGUE;
 use serde_json::{Value as Json, json};
-use strategies::{FUNCTIONS, REGISTRY};
+use strategies::FUNCTIONS;
 
 use crate::cli::ListArgs;
 use crate::evaluator::DataStore;
+use crate::external;
 use crate::journal::Parameter;
 use crate::learner::{LEARNERS, Setting};
+use crate::roster::Roster;
 use crate::suite::{BUILT_IN, Scale, Suite};
 use crate::text::{columns, print};
 
@@ -21,8 +23,8 @@ const SECTIONS: [(&str, &str, &[&str]); 6] = [
     ("datasets", "Data sets", &["name", "task", "found", "credit"]),
 ];
 
-pub fn execute(args: &ListArgs) -> anyhow::Result<()> {
-    let listing = listing(&DataStore::new(&args.data)?)?;
+pub fn execute(args: &ListArgs, roster: &Roster) -> anyhow::Result<()> {
+    let listing = listing(&DataStore::new(&args.data)?, roster)?;
     print(&if args.json {
         format!("{listing:#}\n")
     } else {
@@ -30,12 +32,12 @@ pub fn execute(args: &ListArgs) -> anyhow::Result<()> {
     })
 }
 
-fn listing(store: &DataStore) -> anyhow::Result<Json> {
+fn listing(store: &DataStore, roster: &Roster) -> anyhow::Result<Json> {
     let mut suites = vec![json!({ "name": "all", "summary": "every suite below" })];
     let mut benchmarks = Vec::new();
     for (name, summary, _) in BUILT_IN {
         suites.push(json!({ "name": name, "summary": summary }));
-        benchmarks.extend(Suite::load(name, Scale::Paper, None)?.benchmarks.iter().map(
+        benchmarks.extend(Suite::load(name, Scale::Paper, None, roster)?.benchmarks.iter().map(
             |benchmark| {
                 json!({
                     "name": benchmark.name,
@@ -48,19 +50,21 @@ fn listing(store: &DataStore) -> anyhow::Result<Json> {
             },
         ));
     }
-    let strategies = REGISTRY.iter().map(|entry| {
-        let defaults = entry.with_defaults();
-        let options = entry.options.iter().map(|option| {
-            let accepts = (!option.choices.is_empty()).then(|| option.choices.join(" or "));
-            json!({ "name": option.name, "default": defaults.options[option.name], "accepts": accepts, "help": option.help })
+    let strategies = roster.0.iter().map(|member| {
+        let options = member.defaults.iter().map(|(name, default)| {
+            let (help, choices) =
+                member.doc(name).map_or(("", &[][..]), |doc| (doc.help, doc.choices));
+            let accepts = (!choices.is_empty()).then(|| choices.join(" or "));
+            json!({ "name": name, "default": default, "accepts": accepts, "help": help })
         });
         json!({
-            "name": entry.name,
-            "summary": entry.summary,
-            "depends_on_budget": defaults.strategy.depends_on_budget(),
+            "name": member.name,
+            "summary": member.summary,
+            "depends_on_budget": member.plain.depends_on_budget(),
             "options": options.collect::<Json>(),
         })
     });
+    let strategies = strategies.chain([external::listing()]);
     let setting = |setting: &Setting| {
         let default = setting.default_value().map_or(json!(setting.default), |value| json!(value));
         json!({ "name": setting.name, "default": default, "accepts": setting.accepts(), "help": setting.help })

@@ -11,15 +11,16 @@ use crate::journal::Folder;
 use crate::plan::Plan;
 use crate::provenance::{Provenance, cores};
 use crate::report::{self, Results, remarks};
+use crate::roster::Roster;
 use crate::suite::{Suite, select};
 use crate::text::{columns, counted, duration, print};
 use crate::{device, manifest, running};
 
-pub fn execute(args: &SuiteArgs) -> anyhow::Result<()> {
+pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
     let start = Instant::now();
     let scale = args.trial.scale;
-    let mut suite = Suite::load(&args.suite, scale, args.trial.seed)?;
-    select(&mut suite, args)?;
+    let mut suite = Suite::load(&args.suite, scale, args.trial.seed, roster)?;
+    select(&mut suite, args, roster)?;
     let mut store = DataStore::new(&args.trial.data)?;
     let (engine, device) = device::open(args.trial.device)?;
     let plan = Plan::new(&suite, &mut store, &engine, args.strict)?;
@@ -89,7 +90,7 @@ fn table(plan: &Plan) -> String {
         rows.push(vec![
             benchmark.name.clone(),
             benchmark.model().into(),
-            benchmark.problem_name().into(),
+            benchmark.problem_name(),
             benchmark.budgets.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
             benchmark.repeats.to_string(),
             runs.to_string(),
@@ -98,7 +99,7 @@ fn table(plan: &Plan) -> String {
             planned
                 .contenders
                 .iter()
-                .map(|contender| contender.label.as_str())
+                .map(|contender| contender.label())
                 .collect::<Vec<_>>()
                 .join(","),
         ]);

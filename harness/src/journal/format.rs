@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
-use strategies::{Level, Outcome, Space, Value};
+use strategies::{Fidelity, Level, Outcome, Space, Value};
 
 use super::Record;
 use crate::evaluator::Answer;
@@ -36,7 +36,7 @@ pub struct BenchmarkInfo {
     pub fingerprint: String,
     /// What the fingerprint was taken of.
     pub objective: Json,
-    /// The data set or test function.
+    /// The data set, test function or command.
     pub problem: String,
     pub metric: String,
     pub minimum: Option<f64>,
@@ -47,9 +47,18 @@ pub struct BenchmarkInfo {
     /// The name of the one more parameter that marks a probe.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub probe: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fidelity: Option<FidelityInfo>,
     pub budgets: Vec<usize>,
     pub scale: Scale,
     pub reproduction: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FidelityInfo {
+    pub setting: String,
+    #[serde(flatten)]
+    pub levels: Fidelity,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,7 +103,7 @@ pub enum Line {
 #[derive(Serialize, Deserialize)]
 pub struct Score {
     params: Map<String, Json>,
-    /// The share of a full training; every trial is a full one.
+    /// The share of a full training, which is also what it costs.
     fidelity: f64,
     #[serde(flatten)]
     status: Status,
@@ -124,6 +133,16 @@ impl BenchmarkInfo {
         self.space.iter().map(|parameter| parameter.name.as_str()).chain(self.probe.as_deref())
     }
 
+    /// The level of a full training.
+    pub fn full_level(&self) -> u64 {
+        self.fidelity.as_ref().map_or(1, |fidelity| fidelity.levels.full())
+    }
+
+    /// What a trial at a reduced level, or at none, costs.
+    pub fn cost(&self, level: Option<u64>) -> f64 {
+        level.map_or(1.0, |level| level as f64 / self.full_level() as f64)
+    }
+
     /// A configuration as a JSON object.
     pub fn params(&self, configuration: &[Value]) -> Map<String, Json> {
         self.names()
@@ -149,6 +168,13 @@ impl Identity {
     }
 }
 
+impl std::fmt::Display for Identity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (name, label, budget, repeat) = self.key();
+        write!(f, "{label} on {name}, budget {budget}, repeat {repeat}")
+    }
+}
+
 impl Score {
     pub fn new(benchmark: &BenchmarkInfo, record: &Record) -> Self {
         let Answer { outcome, seconds } = &record.answer;
@@ -158,15 +184,18 @@ impl Score {
         };
         Self {
             params: benchmark.params(&record.configuration),
-            fidelity: 1.0,
+            fidelity: benchmark.cost(record.level),
             status,
             seconds: *seconds,
         }
     }
 
     pub fn into_record(self, benchmark: &BenchmarkInfo) -> Result<Record, String> {
-        if self.fidelity != 1.0 {
-            return Err(format!("its fidelity is {}, not 1", self.fidelity));
+        let full = benchmark.full_level();
+        let level =
+            Some((self.fidelity * full as f64).round() as u64).filter(|&l| (1..full).contains(&l));
+        if benchmark.cost(level) != self.fidelity {
+            return Err(format!("its fidelity, {}, is none of its benchmark's", self.fidelity));
         }
         let value = |name: &str| {
             let value = self.params.get(name).and_then(|json| Value::deserialize(json).ok());
@@ -178,6 +207,6 @@ impl Score {
             Status::Ok { errors } => Outcome::scored(errors),
             Status::Failed { cause } => Outcome::failed(cause),
         };
-        Ok(Record { configuration, answer: Answer { outcome, seconds: self.seconds } })
+        Ok(Record { configuration, level, answer: Answer { outcome, seconds: self.seconds } })
     }
 }

@@ -61,6 +61,8 @@ impl Journal {
         if self.finished {
             return Err("a line follows the end of the run".into());
         }
+        let most =
+            self.identity.budget.saturating_mul(self.identity.benchmark.full_level() as usize);
         let (records, key, score) = match line {
             Line::Trial { number, score, .. } => (&mut self.trials, number, score),
             Line::Test { budget, score } => (&mut self.tests, budget, score),
@@ -73,11 +75,14 @@ impl Journal {
                 if lacks_tests || !self.trials.keys().copied().eq(1..=trials) {
                     return Err("lines are missing before the end of the run".into());
                 }
+                if self.within(self.identity.budget).count() < trials {
+                    return Err("the run costs more than its budget".into());
+                }
                 (self.finished, self.notes) = (true, notes);
                 return Ok(());
             }
         };
-        if !(1..=self.identity.budget).contains(&key) || records.contains_key(&key) {
+        if !(1..=most).contains(&key) || records.contains_key(&key) {
             return Err(format!("number {key} is repeated or outside the budget"));
         }
         records.insert(key, score.into_record(&self.identity.benchmark)?);

@@ -91,11 +91,16 @@ impl Setting {
 
     /// A value as typed on the command line.
     pub fn parse(&self, text: &str) -> Result<Value, String> {
-        let value = (text.parse().map(Value::Bool).ok())
-            .or_else(|| text.parse().map(Value::Int).ok())
-            .or_else(|| text.parse().map(Value::Float).ok());
-        self.check(&value.unwrap_or_else(|| Value::Text(text.into())))
+        self.check(&typed(text))
     }
+}
+
+/// What text on the command line stands for.
+pub fn typed(text: &str) -> Value {
+    let value = (text.parse().map(Value::Bool).ok())
+        .or_else(|| text.parse().map(Value::Int).ok())
+        .or_else(|| text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Float));
+    value.unwrap_or_else(|| Value::Text(text.into()))
 }
 
 /// Checked values by name. Asking for one under the wrong name or kind is a bug, and panics.
@@ -111,6 +116,10 @@ impl Settings {
         let mut settings = self.clone();
         values.for_each(|(name, value)| settings.set(name, value.clone()));
         settings
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.get(name)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {

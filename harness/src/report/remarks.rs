@@ -38,7 +38,11 @@ pub fn of_skipped(skipped: &[Skipped]) -> Vec<Remark> {
 }
 
 pub fn as_text(remarks: &[Remark]) -> String {
-    remarks.iter().map(|(title, lines)| format!("{title}:\n  {}\n\n", lines.join("\n  "))).collect()
+    let indented = |line: &String| format!("  {}\n", line.replace('\n', "\n    "));
+    let text = |(title, lines): &Remark| {
+        format!("{title}:\n{}\n", lines.iter().map(indented).collect::<String>())
+    };
+    remarks.iter().map(text).collect()
 }
 
 fn failures(benchmark: &BenchmarkResults) -> Option<String> {

@@ -27,8 +27,9 @@ pub struct Series {
 
 /// One repeat at one budget. An error is +∞ where no trial has succeeded.
 pub struct Reading {
-    pub spent: usize,
-    pub failed: usize,
+    pub spent: f64,
+    /// What the failed trials cost.
+    pub failed: f64,
     pub error: f64,
     pub test_error: Option<f64>,
 }
@@ -65,11 +66,9 @@ impl Results {
 
     fn add(&mut self, journal: Journal) {
         let identity = &journal.identity;
-        let (name, label, budget, repeat) = identity.key();
+        let (name, label, ..) = identity.key();
         if !journal.finished {
-            return self
-                .unfinished
-                .push(format!("{label} on {name}, budget {budget}, repeat {repeat}"));
+            return self.unfinished.push(identity.to_string());
         }
         self.provenance.insert(journal.provenance.clone());
         let same = self.benchmarks.pop_if(|last| last.info.name == name);
@@ -99,19 +98,23 @@ fn reading(run: &Journal, budget: usize) -> Reading {
     let error = |record: Option<&crate::journal::Record>| {
         record.map_or(f64::INFINITY, |r| r.answer.outcome.error())
     };
-    let trials = run.trials.range(..=budget).map(|(_, record)| record);
+    let benchmark = &run.identity.benchmark;
+    let failures =
+        run.within(budget).filter(|(_, record)| record.answer.outcome.failure().is_some());
+    let failed: u64 =
+        failures.map(|(_, record)| record.level.unwrap_or(benchmark.full_level())).sum();
     Reading {
-        spent: trials.clone().count(),
-        failed: trials.filter(|record| record.answer.outcome.failure().is_some()).count(),
+        spent: run.within(budget).last().map_or(0.0, |(cost, _)| cost),
+        failed: benchmark.cost(Some(failed)),
         error: error(run.chosen(budget)),
         test_error: run.identity.benchmark.has_test_rows.then(|| error(run.tests.get(&budget))),
     }
 }
 
-/// The lowest error after each of a run's trials.
-pub fn best_so_far(run: &Journal) -> impl Iterator<Item = f64> {
-    run.trials.values().scan(f64::INFINITY, |best, record| {
+/// The cost so far and the lowest error so far, after each of a run's trials.
+pub fn best_so_far(run: &Journal) -> impl Iterator<Item = (f64, f64)> {
+    run.with_costs().scan(f64::INFINITY, |best, (cost, record)| {
         *best = best.min(run.standing(record));
-        Some(*best)
+        Some((cost, *best))
     })
 }

@@ -48,8 +48,8 @@ pub fn of(benchmark: &BenchmarkResults) -> Summary<'_> {
                 label,
                 budget,
                 repeats: cell.len(),
-                spent: mean(&all(|reading| reading.spent as f64)),
-                failed: mean(&all(|reading| reading.failed as f64)),
+                spent: mean(&all(|reading| reading.spent)),
+                failed: mean(&all(|reading| reading.failed)),
                 error: estimate(&all(|reading| reading.error)),
                 mean: mean(&all(|reading| reading.error)),
                 test_median: test_errors.as_deref().map(median),
@@ -78,7 +78,7 @@ mod tests {
 
     fn ranked(cells: &[&[(usize, f64)]]) -> Option<Vec<f64>> {
         let reading = |&(repeat, error): &(usize, f64)| {
-            (repeat, Reading { spent: 1, failed: 0, error, test_error: None })
+            (repeat, Reading { spent: 1.0, failed: 0.0, error, test_error: None })
         };
         rank(
             &cells.iter().map(|cell| cell.iter().map(reading).collect()).collect::<Vec<_>>(),

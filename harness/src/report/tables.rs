@@ -48,6 +48,7 @@ struct Trial<'a> {
     budget: u32,
     repeat: u32,
     number: u32,
+    cost: f64,
     params: String,
     error: Option<f64>,
     best: Option<f64>,
@@ -65,20 +66,28 @@ fn trials(results: &Results) -> Vec<Trial<'_>> {
     let mut trials = Vec::new();
     for run in results.benchmarks.iter().flat_map(|b| &b.series).flat_map(|series| &series.runs) {
         let (benchmark, strategy, budget, repeat) = run.identity.key();
-        trials.extend(run.trials.iter().zip(best_so_far(run)).map(|((&number, record), best)| {
-            Trial {
-                benchmark,
-                strategy,
-                budget: budget as u32,
-                repeat: repeat as u32,
-                number: number as u32,
-                params: Json::Object(run.identity.benchmark.params(&record.configuration))
-                    .to_string(),
-                error: finite(record.answer.outcome.error()),
-                best: finite(best),
-                seconds: record.answer.seconds,
-            }
-        }));
+        trials.extend(run.trials.iter().zip(best_so_far(run)).map(
+            |((&number, record), (cost, best))| {
+                let info = &run.identity.benchmark;
+                let mut params = info.params(&record.configuration);
+                params.extend(
+                    (info.fidelity.as_ref().zip(record.level))
+                        .map(|(f, level)| (f.setting.clone(), level.into())),
+                );
+                Trial {
+                    benchmark,
+                    strategy,
+                    budget: budget as u32,
+                    repeat: repeat as u32,
+                    number: number as u32,
+                    cost,
+                    params: Json::Object(params).to_string(),
+                    error: finite(record.answer.outcome.error()),
+                    best: finite(best),
+                    seconds: record.answer.seconds,
+                }
+            },
+        ));
     }
     trials
 }
@@ -98,7 +107,6 @@ fn write_csv(
 
 pub fn write_trials(results: &Results, out: &Path) -> anyhow::Result<()> {
     let trials = trials(results);
-    // Every trial costs 1, so the cost so far is the trial's number.
     let rows = trials.iter().map(|t| {
         let (benchmark, strategy) = (spreadsheet(t.benchmark), spreadsheet(t.strategy));
         (
@@ -107,7 +115,7 @@ pub fn write_trials(results: &Results, out: &Path) -> anyhow::Result<()> {
             t.budget,
             t.repeat,
             t.number,
-            t.number,
+            t.cost.to_string(),
             &t.params,
             t.status(),
             t.error,
@@ -123,7 +131,7 @@ pub fn write_trials(results: &Results, out: &Path) -> anyhow::Result<()> {
             df!($(names.next().unwrap_or_default() => trials.iter().map(|$t| $value).collect::<Vec<_>>()),*)
         }};
     }
-    let mut frame = frame!(t => t.benchmark, t.strategy, t.budget, t.repeat, t.number, f64::from(t.number),
+    let mut frame = frame!(t => t.benchmark, t.strategy, t.budget, t.repeat, t.number, t.cost,
         t.params.as_str(), t.status(), t.error, t.best, t.seconds)?;
     let mut parquet = Vec::new();
     ParquetWriter::new(&mut parquet).set_parallel(false).finish(&mut frame)?;

@@ -17,6 +17,8 @@ pub struct Key {
     fingerprint: String,
     repeat: usize,
     stage: Stage,
+    /// The setting that is reduced, and its level.
+    level: Option<(String, u64)>,
     /// In the order of their names. The fingerprint settles which names those are.
     values: Vec<Value>,
 }
@@ -26,13 +28,20 @@ impl Key {
         fingerprint: &str,
         repeat: usize,
         stage: Stage,
+        level: Option<(&str, u64)>,
         names: impl Iterator<Item = &'a str>,
         values: &[Value],
     ) -> Self {
         let mut named: Vec<_> = names.zip(values).collect();
         named.sort_by_key(|&(name, _)| name);
         let values = named.into_iter().map(|(_, value)| value.clone()).collect();
-        Self { fingerprint: fingerprint.into(), repeat, stage, values }
+        Self {
+            fingerprint: fingerprint.into(),
+            repeat,
+            stage,
+            level: level.map(|(name, level)| (name.into(), level)),
+            values,
+        }
     }
 }
 
@@ -70,6 +79,11 @@ impl Cache {
                         &benchmark.fingerprint,
                         repeat,
                         stage,
+                        benchmark
+                            .fidelity
+                            .as_ref()
+                            .map(|fidelity| fidelity.setting.as_str())
+                            .zip(record.level),
                         names,
                         &record.configuration,
                     );

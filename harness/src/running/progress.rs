@@ -30,8 +30,8 @@ impl Counter {
         self.resumed.fetch_add(trials, Relaxed);
     }
 
-    pub fn answered(&self) {
-        self.answered.fetch_add(1, Relaxed);
+    pub fn answered(&self, trials: usize) {
+        self.answered.fetch_add(trials, Relaxed);
     }
 
     pub fn unspent(&self, trials: usize) {
@@ -172,7 +172,7 @@ mod tests {
         counters[1].resumed(80);
         assert_eq!(Tally::of(counters.iter()).outlook(3.0), "3 s so far");
         counters[1].unspent(10);
-        (0..50).for_each(|_| counters[0].answered());
+        counters[0].answered(50);
         assert_eq!(Tally::of(counters.iter()).outlook(25.0), "25 s so far, about 1 min 15 s left");
     }
 }

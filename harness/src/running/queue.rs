@@ -17,6 +17,7 @@ pub struct Job {
     pub evaluator: Arc<Evaluator>,
     pub repeat: usize,
     pub stage: Stage,
+    pub level: Option<u64>,
     pub configuration: Vec<Value>,
 }
 
@@ -40,7 +41,9 @@ impl Shared {
     fn compute(&self, job: &Job, key: Key) {
         let answer = (!self.stopping.load(Relaxed)).then(|| {
             self.trained.fetch_add(1, Relaxed);
-            let values = job.evaluator.names().zip(&job.configuration);
+            let level = job.level.map(|level| Value::Int(level as i64));
+            let reduced = job.evaluator.fidelity.as_deref().zip(level.as_ref());
+            let values = job.evaluator.names().zip(&job.configuration).chain(reduced);
             job.evaluator.evaluate(&self.engine, job.repeat, job.stage, values)
         });
         self.cache.settle(key, answer);
@@ -79,9 +82,15 @@ impl Queue {
 
     /// The caller holds a permit, under which an inline job is computed at once.
     pub fn submit(&self, job: Job, reply: Reply) {
-        let Evaluator { fingerprint, lane, .. } = &*job.evaluator;
-        let key =
-            Key::new(fingerprint, job.repeat, job.stage, job.evaluator.names(), &job.configuration);
+        let Evaluator { fingerprint, lane, fidelity, .. } = &*job.evaluator;
+        let key = Key::new(
+            fingerprint,
+            job.repeat,
+            job.stage,
+            fidelity.as_deref().zip(job.level),
+            job.evaluator.names(),
+            &job.configuration,
+        );
         if !self.shared.cache.claim(key.clone(), reply) {
             return;
         }

@@ -14,7 +14,7 @@ use super::cache::Reply;
 use super::permits::Permit;
 use super::progress::Counter;
 use super::queue::{Job, Queue};
-use crate::evaluator::crashed;
+use crate::evaluator::{Fault, crashed};
 use crate::hashing::strategy_seed;
 use crate::journal::{Journal, Record, Writer};
 use crate::plan::Run;
@@ -36,6 +36,8 @@ struct Session<'a> {
     /// Held while the strategy computes, and given up while it waits.
     permit: Option<Permit<'a>>,
     asked: usize,
+    /// The sum of those trials' levels of fidelity.
+    levels: u128,
     thinking_since: Instant,
     error: Option<RunError>,
 }
@@ -54,24 +56,23 @@ pub fn execute(
         counter,
         permit,
         asked: 0,
+        levels: 0,
         thinking_since: Instant::now(),
         error: None,
     };
     let benchmark = run.planned.benchmark;
-    let seed = strategy_seed(benchmark.seed, run.repeat, &run.contender.label);
+    let seed = strategy_seed(benchmark.seed, run.repeat, run.contender.label());
     let finish = catch_unwind(AssertUnwindSafe(|| {
         let mut search = Search::new(&benchmark.space, run.budget, seed, &mut session);
-        (
-            search.run(&*run.contender.configured.strategy),
-            search.notes().map(str::to_owned).collect(),
-        )
+        (run.contender.run(&mut search), search.notes().map(str::to_owned).collect())
     }));
-    counter.unspent(run.budget - session.asked);
+    counter.unspent(run.budget - session.whole_cost());
     if let Some(error) = session.error {
         return Err(error);
     }
     let (finish, notes) =
         finish.map_err(|panic| session.broken(&format!("the strategy {}", crashed(&*panic))))?;
+    let finish = finish.map_err(|fault| session.broken(&fault))?;
     if session.writer.journal.trials.len() != session.asked {
         return Err(session.departed(session.asked + 1));
     }
@@ -83,29 +84,52 @@ pub fn execute(
 
 impl Session<'_> {
     fn broken(&self, cause: &str) -> RunError {
-        RunError::Broken(format!("{}: {cause}", self.writer.journal.path.display()))
+        RunError::Broken(format!("{}: {cause}", self.writer.journal.identity))
+    }
+
+    /// Progress counts whole trials, however many fractions make one up.
+    fn whole_cost(&self) -> usize {
+        (self.levels / u128::from(self.run.planned.info.full_level())) as usize
+    }
+
+    fn interrupt(&mut self, error: RunError) -> Interrupted {
+        self.error = Some(error);
+        Interrupted
     }
 
     fn departed(&self, number: usize) -> RunError {
-        self.broken(&format!("the strategy departs from this journal at trial {number}; move the file out of the folder to redo its run"))
+        let path = self.writer.journal.path.display();
+        self.broken(&format!(
+            "the strategy departs from its journal at trial {number}, so its choices do not follow \
+             from its seed alone; move {path} out of the folder to redo the run"
+        ))
     }
 
-    fn trials(&mut self, configurations: &[Vec<Value>]) -> Result<Vec<Outcome>, RunError> {
+    fn trials(
+        &mut self,
+        configurations: &[Vec<Value>],
+        level: Option<u64>,
+    ) -> Result<Vec<Outcome>, RunError> {
         let own_seconds = self.thinking_since.elapsed().as_secs_f64() / configurations.len() as f64;
         let numbers = self.asked + 1..=self.asked + configurations.len();
         self.asked += configurations.len();
-        let mut new = Vec::new();
+        let (mut new, mut progress) = (Vec::new(), Vec::new());
         for (number, configuration) in numbers.clone().zip(configurations) {
+            let before = self.whole_cost();
+            self.levels += u128::from(level.unwrap_or(self.run.planned.info.full_level()));
+            progress.push(self.whole_cost() - before);
             match self.writer.journal.trials.get(&number) {
-                Some(record) if record.configuration == *configuration => self.counter.resumed(1),
+                Some(record) if (&record.configuration, record.level) == (configuration, level) => {
+                    self.counter.resumed(self.whole_cost() - before)
+                }
                 Some(_) => return Err(self.departed(number)),
                 None => new.push((number, configuration.clone())),
             }
         }
         let counter = self.counter;
-        self.ask(Stage::Validation, &new, |writer, number, record| {
+        self.ask(Stage::Validation, level, new, |writer, number, record| {
             writer.trial(number, record, own_seconds);
-            counter.answered();
+            counter.answered(progress[number - numbers.start()]);
         })?;
         self.permit.get_or_insert_with(|| self.queue.permits().for_strategy());
         self.thinking_since = Instant::now();
@@ -125,7 +149,7 @@ impl Session<'_> {
             journal.identity.readings().iter().filter(|budget| !journal.tests.contains_key(budget));
         let chosen =
             |&budget: &usize| Some((budget, journal.chosen(budget)?.configuration.clone()));
-        self.ask(Stage::Test, &unscored.filter_map(chosen).collect::<Vec<_>>(), Writer::test)
+        self.ask(Stage::Test, None, unscored.filter_map(chosen).collect(), Writer::test)
     }
 
     /// Queues numbered configurations, and journals each answer as it comes, so that a crash loses
@@ -133,27 +157,36 @@ impl Session<'_> {
     fn ask(
         &mut self,
         stage: Stage,
-        requests: &[(usize, Vec<Value>)],
+        level: Option<u64>,
+        mut requests: Vec<(usize, Vec<Value>)>,
         mut journal: impl FnMut(&mut Writer, usize, Record),
     ) -> Result<(), RunError> {
         let (sender, answers) = channel();
         for (ticket, (_, configuration)) in requests.iter().enumerate() {
             let (evaluator, configuration) =
                 (self.run.planned.evaluator.clone(), configuration.clone());
-            let job = Job { evaluator, repeat: self.run.repeat, stage, configuration };
+            let job = Job { evaluator, repeat: self.run.repeat, stage, level, configuration };
             self.queue.submit(job, Reply { ticket, to: sender.clone() });
         }
         drop(sender);
         let mut failure = None;
-        for _ in requests {
+        for _ in 0..requests.len() {
             let (ticket, answer) = answers.try_recv().or_else(|_| {
                 self.writer.flush().map_err(RunError::Fatal)?;
                 self.permit = None;
                 answers.recv().map_err(|_| RunError::Stopped)
             })?;
-            let (number, configuration) = requests[ticket].clone();
+            let (number, configuration) = std::mem::take(&mut requests[ticket]);
             match answer {
-                Ok(answer) => journal(&mut self.writer, number, Record { configuration, answer }),
+                Ok(answer) => {
+                    journal(&mut self.writer, number, Record { configuration, level, answer })
+                }
+                Err(Fault::Start(cause)) => {
+                    self.queue.stop();
+                    let fault = self.run.planned.benchmark.fault(&cause);
+                    self.writer.flush().map_err(RunError::Fatal)?;
+                    return Err(RunError::Fatal(fault.into()));
+                }
                 Err(cause) => failure = Some(self.broken(&cause.to_string())),
             }
         }
@@ -164,9 +197,14 @@ impl Session<'_> {
 
 impl Objective for Session<'_> {
     fn evaluate(&mut self, configurations: &[Vec<Value>]) -> Result<Vec<Outcome>, Interrupted> {
-        self.trials(configurations).map_err(|error| {
-            self.error = Some(error);
-            Interrupted
-        })
+        self.trials(configurations, None).map_err(|error| self.interrupt(error))
+    }
+
+    fn evaluate_reduced(
+        &mut self,
+        configurations: &[Vec<Value>],
+        level: u64,
+    ) -> Result<Vec<Outcome>, Interrupted> {
+        self.trials(configurations, Some(level)).map_err(|error| self.interrupt(error))
     }
 }

@@ -10,11 +10,12 @@ use super::node::{Node, Parsed, Table, document, overlay};
 use super::parameters::Parameters;
 use super::source::Source;
 use super::{
-    Benchmark, Data, MAX_BUDGET, MAX_REPEATS, Scale, Subject, Training, contenders, nesting,
-    protocol,
+    Benchmark, Data, MAX_BUDGET, MAX_REPEATS, Scale, Subject, Training, contenders, fidelity,
+    nesting, program, protocol,
 };
 use crate::error::unknown;
 use crate::learner::{LEARNERS, Learner};
+use crate::roster::Roster;
 
 const COMMON_KEYS: &[&str] = &[
     "name",
@@ -24,21 +25,36 @@ const COMMON_KEYS: &[&str] = &[
     "strategies",
     "space",
     "nesting",
+    "fidelity",
     "reproduction",
     "quick",
 ];
 const FUNCTION_KEYS: &[&str] = &["function", "dimensions", "shift"];
-const TRAINING_KEYS: &[&str] = &["dataset", "metric", "validation", "test", "rows", "fixed"];
+const TRAINING_KEYS: &[&str] = &["dataset", "metric", "validation", "test", "rows"];
 const FILE_KEYS: &[&str] = &["target", "categorical", "ignore", "views"];
-const QUICK_KEYS: &[&str] =
-    &["budgets", "repeats", "strategies", "space", "fixed", "validation", "test", "rows"];
+const QUICK_KEYS: &[&str] = &[
+    "budgets",
+    "repeats",
+    "strategies",
+    "space",
+    "fixed",
+    "fidelity",
+    "validation",
+    "test",
+    "rows",
+];
 
 /// Adds a file's benchmarks at `scale`, having checked them at both scales.
-pub fn parse_file(source: &Source, scale: Scale, benchmarks: &mut Vec<Benchmark>) -> Parsed<()> {
+pub fn parse_file(
+    source: &Source,
+    scale: Scale,
+    roster: &Roster,
+    benchmarks: &mut Vec<Benchmark>,
+) -> Parsed<()> {
     let document = document(source)?;
     let root = Node::root(source, &document).table()?;
     root.allow(&["seed", "strategies", "benchmark"])?;
-    root.optional("strategies", contenders::parse)?;
+    root.optional("strategies", |list| contenders::parse(list, roster))?;
     let seed = |node: &Node| u64::try_from(node.integer()?).map_err(|_| node.must_be("at least 0"));
     let seed = root.optional("seed", seed)?.unwrap_or(0);
     let list = root
@@ -52,10 +68,10 @@ pub fn parse_file(source: &Source, scale: Scale, benchmarks: &mut Vec<Benchmark>
         if table.get("strategies").is_none() {
             table.entries.extend(root.get("strategies"));
         }
-        let mut benchmark = parse(&table, None, seed)?;
+        let mut benchmark = parse(&table, None, seed, roster)?;
         if let Some(quick) = table.optional("quick", Node::table)? {
             quick.allow(QUICK_KEYS)?;
-            let reduced = parse(&table, Some(&quick), seed)?;
+            let reduced = parse(&table, Some(&quick), seed, roster)?;
             if scale == Scale::Quick {
                 benchmark = reduced;
             }
@@ -75,26 +91,37 @@ pub fn parse_file(source: &Source, scale: Scale, benchmarks: &mut Vec<Benchmark>
     Ok(())
 }
 
-fn parse(declared: &Table, quick: Option<&Table>, seed: u64) -> Parsed<Benchmark> {
+fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) -> Parsed<Benchmark> {
     let mut table = declared.clone();
     overlay(&mut table.entries, quick.map_or(&[], |quick| &quick.entries));
-    table.allow(&[COMMON_KEYS, TRAINING_KEYS, FILE_KEYS, FUNCTION_KEYS].concat())?;
+    table.allow(
+        &[COMMON_KEYS, TRAINING_KEYS, FILE_KEYS, FUNCTION_KEYS, program::KEYS, &["fixed"]].concat(),
+    )?;
     let parameters = Parameters::read(declared, quick)?;
     let model = table.require("model")?;
     let (subject, space) = match model.text()? {
         "function" => {
-            refuse(&table, &[TRAINING_KEYS, FILE_KEYS].concat(), "a test function")?;
+            refuse(
+                &table,
+                &[TRAINING_KEYS, FILE_KEYS, program::KEYS, &["fixed"]].concat(),
+                "a test function",
+            )?;
             let function = table.require("function")?.one_of("function", FUNCTIONS, |f| f.name)?;
             let dimensions =
                 table.optional("dimensions", |node| node.count(function.dimensions.clone()))?;
             let shift = table.optional("shift", Node::switch)?.unwrap_or(false);
             (Subject::Function { function, shift }, parameters.of_function(function, dimensions)?)
         }
+        "command" => {
+            refuse(&table, &[TRAINING_KEYS, FILE_KEYS, FUNCTION_KEYS].concat(), "a command")?;
+            let (fixed, space) = parameters.of_script()?;
+            (Subject::Script(program::script(&table, fixed, &space)?), space)
+        }
         name => {
-            let names = LEARNERS.iter().map(|learner| learner.name).chain(["function"]);
+            let names = LEARNERS.iter().map(|learner| learner.name).chain(["function", "command"]);
             let learner = LEARNERS.iter().find(|learner| learner.name == name);
             let learner = learner.ok_or_else(|| model.error(unknown("model", name, names)))?;
-            refuse(&table, FUNCTION_KEYS, "a model that trains")?;
+            refuse(&table, &[FUNCTION_KEYS, program::KEYS].concat(), "a built-in model")?;
             let (data, metric) = data_and_metric(&table, learner)?;
             let (settings, space) = parameters.of_learner(learner)?;
             let protocol = protocol::parse(&table)?;
@@ -108,6 +135,11 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64) -> Parsed<Benchmark
         Some(node) => nesting::apply(&node, space)?,
         None => space,
     };
+    let fidelity = table.optional("fidelity", |node| fidelity::parse(node, &subject, &space))?;
+    let (fidelity, space) = match fidelity {
+        Some((setting, levels)) => (Some(setting), space.with_fidelity(levels)),
+        None => (None, space),
+    };
     let budgets = table.require("budgets")?.filled_list()?;
     let budgets: BTreeSet<usize> =
         budgets.iter().map(|budget| budget.count(1..=MAX_BUDGET)).collect::<Parsed<_>>()?;
@@ -119,9 +151,10 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64) -> Parsed<Benchmark
         reproduction: table.optional("reproduction", Node::switch)?.unwrap_or(false),
         subject,
         space,
+        fidelity,
         budgets: budgets.into_iter().collect(),
         repeats: table.optional("repeats", |node| node.count(1..=MAX_REPEATS))?.unwrap_or(1),
-        contenders: contenders::parse(&table.require("strategies")?)?,
+        contenders: contenders::parse(&table.require("strategies")?, roster)?,
     })
 }
 

@@ -39,16 +39,38 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn of_learner(&self, learner: &Learner) -> Parsed<(Settings, Space)> {
-        let mut settings = learner.defaults();
         for node in self.fixed.iter().chain(&self.searched) {
             learner.setting(node.key).map_err(|message| node.error(message))?;
         }
         let check = |name: &str, value: &Value| learner.setting(name)?.check(value);
+        let (settings, space) = self.checked(learner.defaults(), check)?;
+        let space = match (learner.probe)(&settings) {
+            Some((name, value)) if space.names().all(|searched| searched != name) => {
+                space.with_probe(name, Value::Text(value.into()))
+            }
+            _ => space,
+        };
+        Ok((settings, space))
+    }
+
+    /// A program takes any names and values that an argument can hold.
+    pub fn of_script(&self) -> Parsed<(Settings, Space)> {
+        self.checked(Settings::default(), |name, value| match value {
+            Value::Text(text) if text.contains('\0') => {
+                Err(format!("`{name}` holds a NUL character"))
+            }
+            _ => Ok(value.clone()),
+        })
+    }
+
+    fn checked(
+        &self,
+        mut settings: Settings,
+        check: impl Fn(&str, &Value) -> Result<Value, String>,
+    ) -> Parsed<(Settings, Space)> {
         for node in &self.fixed {
-            settings.set(
-                node.key,
-                check(node.key, &node.value()?).map_err(|message| node.error(message))?,
-            );
+            let value = check(node.key, &node.value()?).map_err(|message| node.error(message))?;
+            settings.set(node.key, value);
         }
         if self.searched.is_empty() {
             return Err(self.at.error(
@@ -61,12 +83,6 @@ impl<'a> Parameters<'a> {
             }
             check(name, value).map(drop)
         })?;
-        let space = match (learner.probe)(&settings) {
-            Some((name, value)) if space.names().all(|searched| searched != name) => {
-                space.with_probe(name, Value::Text(value.into()))
-            }
-            _ => space,
-        };
         Ok((settings, space))
     }
 

@@ -2,7 +2,12 @@
 
 mod commands;
 mod devices;
+#[cfg(unix)]
+mod external;
 mod fairness;
+mod fidelity;
+#[cfg(unix)]
+mod objectives;
 mod outputs;
 mod resuming;
 mod sandbox;

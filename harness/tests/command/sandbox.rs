@@ -169,3 +169,23 @@ pub fn matching<'a>(rows: &'a [Row], values: &str) -> Vec<&'a Row> {
 pub fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
 }
+
+/// Waits for something that another process is about to do.
+#[track_caller]
+pub fn eventually(holds: impl Fn() -> bool) {
+    for _ in 0..6000 {
+        if holds() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    panic!("it never happened");
+}
+
+/// A zombie has ended, though it lingers where nothing reaps orphans.
+#[cfg(unix)]
+pub fn is_running(pid: &str) -> bool {
+    let pid = rustix::process::Pid::from_raw(pid.trim().parse().unwrap()).unwrap();
+    let stat = fs::read_to_string(format!("/proc/{}/stat", pid.as_raw_nonzero()));
+    rustix::process::test_kill_process(pid).is_ok() && !stat.is_ok_and(|stat| stat.contains(") Z "))
+}

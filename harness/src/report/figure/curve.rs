@@ -32,7 +32,7 @@ impl<'a> Curve<'a> {
         let is_continuous = !series.strategy.depends_on_budget;
         let mut points = Vec::new();
         if is_continuous {
-            let runs: Vec<Vec<f64>> =
+            let runs: Vec<Vec<(f64, f64)>> =
                 series.runs.iter().map(|run| best_so_far(run).collect()).collect();
             let (bootstrap, last) =
                 (Bootstrap::for_size(runs.len()), series.runs[0].identity.budget);
@@ -41,8 +41,9 @@ impl<'a> Curve<'a> {
             };
             for cost in (1..=last).filter(is_drawn) {
                 // A run that ended early keeps its best.
-                let best = |run: &Vec<f64>| {
-                    shown(run.get(cost - 1).or(run.last()).copied().unwrap_or(f64::INFINITY))
+                let best = |run: &Vec<(f64, f64)>| {
+                    let paid = &run[..run.partition_point(|(spent, _)| *spent <= cost as f64)];
+                    shown(paid.last().map_or(f64::INFINITY, |(_, best)| *best))
                 };
                 points.push(Point {
                     cost: cost as f64,

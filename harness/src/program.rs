@@ -1,0 +1,131 @@
+//! A program that a suite file names, as an objective or as a strategy. No shell is involved.
+
+mod child;
+mod tail;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+
+pub use self::child::{Child, end_with_the_harness};
+pub use self::tail::Tail;
+
+/// An argument that ends so is taken for the program's source. Other arguments may name files that
+/// it writes, and those must not make every run a new one.
+const SCRIPTS: &[&str] = &["py", "sh", "r", "jl", "js", "ts", "rb", "pl", "lua", "m", "jar"];
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The program and its arguments, as written.
+    pub words: Vec<String>,
+    /// Where it runs, and what its relative paths start from.
+    pub folder: PathBuf,
+    pub timeout: Option<Duration>,
+    /// The SHA-256 of each file that decides what it does, by its name as written.
+    pub checksums: BTreeMap<String, String>,
+    /// The user's own mark for changes that no file shows.
+    pub version: Option<String>,
+}
+
+impl Program {
+    pub fn new(words: Vec<String>, folder: &Path) -> Self {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder }.into();
+        let mut program =
+            Self { words, folder, timeout: None, checksums: BTreeMap::new(), version: None };
+        for (index, word) in program.words.clone().iter().enumerate() {
+            if if index == 0 { is_path(word) } else { is_script(word) } {
+                // What cannot be read is reported by `check`, or by the program itself.
+                let _ = program.watch(word);
+            }
+        }
+        program
+    }
+
+    /// Makes a file's content part of what the program is.
+    pub fn watch(&mut self, name: &str) -> std::io::Result<()> {
+        let path = self.folder.join(name);
+        if !path.metadata()?.is_file() {
+            return Err(std::io::Error::other("it is not a file"));
+        }
+        let mut hash = Sha256::new();
+        std::io::copy(&mut std::fs::File::open(path)?, &mut hash)?;
+        self.checksums.insert(name.into(), format!("{:x}", hash.finalize()));
+        Ok(())
+    }
+
+    /// Why it could not start, as far as that can be told without starting it.
+    pub fn check(&self) -> Result<(), String> {
+        let name = &self.words[0];
+        let places: Vec<PathBuf> = match is_path(name) {
+            true => vec![self.folder.clone()],
+            false => std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect(),
+        };
+        let spellings = [name.clone(), format!("{name}{}", std::env::consts::EXE_SUFFIX)];
+        let found: Vec<PathBuf> = (places.iter())
+            .flat_map(|place| spellings.iter().map(|name| place.join(name)))
+            .filter(|path| path.is_file())
+            .collect();
+        let folder = self.folder.display();
+        let missing_script = self.words.get(1).filter(|word| {
+            is_script(word)
+                && !word.contains(['{', ' '])
+                && !word.starts_with('-')
+                && !self.folder.join(word).exists()
+        });
+        let cause = if found.is_empty() && name.contains(' ') {
+            "there is no such program; no shell splits it, so give each word its own quotes".into()
+        } else if found.is_empty() && is_path(name) {
+            format!("there is no such file, looking from {folder}")
+        } else if found.is_empty() && self.folder.join(name).is_file() {
+            format!("it is not on the PATH; write ./{name} for the file beside the suite")
+        } else if found.is_empty() {
+            "it is not on the PATH".into()
+        } else if !found.iter().any(|path| is_executable(path)) {
+            "it is not executable; use chmod +x, or put its interpreter first".into()
+        } else if let Some(script) = missing_script {
+            format!("its script `{script}` does not exist, looking from {folder}")
+        } else {
+            return Ok(());
+        };
+        Err(format!("cannot start `{name}`: {cause}"))
+    }
+
+    /// What to execute. Whether a relative path starts from the old or the new working folder
+    /// differs between systems, so none is passed on.
+    fn executable(&self) -> std::io::Result<PathBuf> {
+        let name = &self.words[0];
+        if is_path(name) { std::path::absolute(self.folder.join(name)) } else { Ok(name.into()) }
+    }
+}
+
+impl std::fmt::Display for Program {
+    /// One line, however long a script its arguments hold.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let words: Vec<&str> = self.words.iter().flat_map(|word| word.split_whitespace()).collect();
+        let line = words.join(" ");
+        let start: String = line.chars().take(80).filter(|c| !c.is_control()).collect();
+        write!(f, "{start}{}", if start.len() < line.len() { "…" } else { "" })
+    }
+}
+
+fn is_path(word: &str) -> bool {
+    word.contains(std::path::is_separator)
+}
+
+fn is_script(word: &str) -> bool {
+    let extension = Path::new(word).extension().unwrap_or_default();
+    SCRIPTS.iter().any(|script| extension.eq_ignore_ascii_case(script))
+}
+
+#[cfg(unix)]
+fn is_executable(path: &Path) -> bool {
+    use std::os::unix::fs::PermissionsExt;
+    path.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o111 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Path) -> bool {
+    true
+}

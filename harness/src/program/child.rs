@@ -1,0 +1,140 @@
+//! A running program. It leads a process group of its own, which ends with it.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::process::{ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::Mutex;
+use std::sync::mpsc::{Sender, channel};
+use std::time::{Duration, Instant};
+
+use super::{Program, Tail};
+use crate::running::lock;
+
+/// The groups that a signal to the harness must end.
+static GROUPS: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
+
+pub struct Child {
+    process: std::process::Child,
+    /// A thread does the writing, so that a program that does not read cannot block the harness.
+    input: Option<Sender<String>>,
+    stderr: Option<Tail>,
+}
+
+impl Child {
+    pub fn start(program: &Program, arguments: &[String]) -> Result<(Self, ChildStdout), String> {
+        Self::spawn(program, arguments).map_err(|error| {
+            let hint = match error.kind() {
+                std::io::ErrorKind::NotFound => "; if it is a script, check its #! line",
+                _ => "",
+            };
+            format!("cannot start `{}`: {error}{hint}", program.words[0])
+        })
+    }
+
+    fn spawn(program: &Program, arguments: &[String]) -> std::io::Result<(Self, ChildStdout)> {
+        let mut command = Command::new(program.executable()?);
+        command.args(arguments).current_dir(&program.folder);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut process = {
+            let mut groups = lock(&GROUPS);
+            command.spawn().inspect(|process| _ = groups.insert(process.id()))?
+        };
+        let pipes = (process.stdin.take(), process.stdout.take(), process.stderr.take());
+        let (Some(mut stdin), Some(stdout), Some(stderr)) = pipes else {
+            unreachable!("all three streams are piped")
+        };
+        let (input, lines) = channel::<String>();
+        let mut child = Self { process, input: Some(input), stderr: None };
+        child.stderr = Some(Tail::of(stderr)?);
+        std::thread::Builder::new()
+            .spawn(move || lines.iter().try_for_each(|line| stdin.write_all(line.as_bytes())))?;
+        Ok((child, stdout))
+    }
+
+    /// Writes one line to its stdin. It is free not to read it.
+    pub fn send(&self, message: &serde_json::Value) {
+        if let Some(input) = &self.input {
+            let _ = input.send(format!("{message}\n"));
+        }
+    }
+
+    /// How it ended, if it has.
+    pub fn status(&mut self) -> Option<ExitStatus> {
+        self.process.try_wait().ok().flatten()
+    }
+
+    /// Closes its stdin, waits for at most `limit`, and ends whatever is left of its group.
+    /// Gives nothing if the time ran out.
+    pub fn finish(&mut self, limit: Option<Duration>) -> Option<ExitStatus> {
+        const PAUSES: (Duration, Duration) =
+            (Duration::from_micros(100), Duration::from_millis(20));
+        let start = Instant::now();
+        self.input = None;
+        while self.status().is_none() && limit.is_none_or(|limit| start.elapsed() < limit) {
+            std::thread::sleep((start.elapsed() / 50).clamp(PAUSES.0, PAUSES.1));
+        }
+        let status = self.status();
+        self.kill();
+        status
+    }
+
+    /// Ends it, and gives `cause` with the end of its stderr.
+    pub fn blame(&mut self, cause: &str) -> String {
+        self.kill();
+        self.stderr.as_ref().map_or(cause.into(), |stderr| stderr.explaining(cause))
+    }
+
+    fn kill(&mut self) {
+        let mut groups = lock(&GROUPS);
+        if groups.remove(&self.process.id()) {
+            kill_group(self.process.id());
+            drop(groups);
+            let _ = self.process.kill();
+            let _ = self.process.wait();
+        }
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+#[cfg(unix)]
+fn kill_group(leader: u32) {
+    use rustix::process::{Pid, Signal, kill_process_group};
+    if let Some(group) = i32::try_from(leader).ok().and_then(Pid::from_raw) {
+        // It fails only if the group has ended by itself.
+        let _ = kill_process_group(group, Signal::KILL);
+    }
+}
+
+#[cfg(not(unix))]
+fn kill_group(_: u32) {}
+
+/// From now on, Ctrl-C and SIGTERM end every running program, print `farewell`, and end the
+/// harness as they otherwise would. A terminal's Ctrl-C does not reach other groups by itself.
+#[cfg(unix)]
+pub fn end_with_the_harness(farewell: &'static str) -> std::io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    std::thread::Builder::new().spawn(move || {
+        let Some(signal) = signals.forever().next() else { return };
+        // The lock is never given back. So no trial that is ended here gets to be recorded as
+        // failed, and no other starts.
+        let groups = lock(&GROUPS);
+        groups.iter().copied().for_each(kill_group);
+        let _ = writeln!(std::io::stderr(), "\n{farewell}");
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+        std::process::exit(128 + signal)
+    })?;
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub fn end_with_the_harness(_: &'static str) -> std::io::Result<()> {
+    Ok(())
+}

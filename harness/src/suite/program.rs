@@ -1,0 +1,51 @@
+//! The keys that name a program, on a benchmark or on a strategy.
+
+use std::time::Duration;
+
+use strategies::Space;
+
+use super::node::{Node, Parsed, Table};
+use crate::evaluator::Script;
+use crate::learner::Settings;
+use crate::program::Program;
+use crate::template::Template;
+
+pub const KEYS: &[&str] = &["command", "timeout", "watch", "version"];
+
+pub fn parse(table: &Table) -> Parsed<Program> {
+    let command = table.require("command")?;
+    if command.text().is_ok() {
+        return Err(command.must_be(
+            "a list of words, as in [\"python3\", \"train.py\"], since no shell splits it",
+        ));
+    }
+    let word = |node: &Node| match node.text()? {
+        text if text.contains('\0') => Err(node.error("an argument cannot hold a NUL character")),
+        text => Ok(text.to_owned()),
+    };
+    let words = command.filled_list()?.iter().map(word).collect::<Parsed<_>>()?;
+    let mut program = Program::new(words, &command.source.folder);
+    program.timeout = table.optional("timeout", |node| {
+        let seconds = node.number().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
+        seconds.filter(|s| !s.is_zero()).ok_or_else(|| node.must_be("a number of seconds above 0"))
+    })?;
+    program.version = table.optional("version", Node::value)?.map(|value| value.to_string());
+    for node in table.optional("watch", Node::list)?.unwrap_or_default() {
+        let name = node.text()?;
+        program
+            .watch(name)
+            .map_err(|error| node.error(format!("cannot read `{name}`: {error}")))?;
+    }
+    Ok(program)
+}
+
+/// A benchmark's program, whose arguments can hold its parameters and `{seed}`.
+pub fn script(table: &Table, fixed: Settings, space: &Space) -> Parsed<Script> {
+    let program = parse(table)?;
+    let names: Vec<&str> =
+        space.names().chain(fixed.iter().map(|(name, _)| name)).chain(["seed"]).collect();
+    let template = |node: &Node| Template::parse(node.text()?, &names).map_err(|m| node.error(m));
+    let words = table.require("command")?.list()?;
+    let arguments = words[1..].iter().map(template).collect::<Parsed<_>>()?;
+    Ok(Script { program, arguments, fixed })
+}
