@@ -1,35 +1,53 @@
-//! Finding and loading a data set by name.
+//! The data sets known by name, and where their files are.
 
+mod assemble;
+mod bundled;
 mod entries;
+mod regenerate;
 
 use std::path::{Path, PathBuf};
 
-use self::entries::BUNDLED;
+use self::bundled::BUNDLED;
 pub use self::entries::CATALOGUE;
-use crate::dataset::{Column, Features};
-use crate::read::{File, Table, read_mnist};
-use crate::{DataError, Dataset, Layout, Task};
+use self::regenerate::Definition;
+use crate::raw::Raw;
+use crate::read::File;
+use crate::{DataError, Dataset, Mark, Origin, Task};
 
 /// A data set known by name.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
     /// Its name in suite files.
     pub name: &'static str,
     /// What it predicts.
     pub task: Task,
+    /// The column that it predicts.
+    pub target: &'static str,
+    /// Where the original is published.
+    pub source: &'static str,
+    /// The terms of its use, as far as they are known.
+    pub licence: &'static str,
     /// Who made it.
-    pub credit: &'static str,
+    pub citation: &'static str,
     /// Its files, relative to the data folder. Several tables stand side by side.
     pub files: &'static [&'static str],
-    /// Where the original is published.
-    source: &'static str,
+    /// Why it is not the published original, if it is not.
+    pub mark: Option<Mark>,
+    pub(crate) download: Download,
     format: Format,
-    target: &'static str,
     categorical: &'static [&'static str],
     ignore: &'static [&'static str],
     views: &'static [&'static str],
-    /// Merges ten classes, in their sorted order, into two.
-    halves: Option<[u32; 10]>,
+    halves: Option<Halves>,
+}
+
+/// How to get a set that is neither in the data folder nor in the binary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Download {
+    OpenMl(u64),
+    Mnist,
+    /// By these steps, which make its files in a folder `DIR`.
+    Manual(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +65,14 @@ enum Format {
         white: u8,
     },
     Mnist,
+    Regenerated(Definition),
+}
+
+/// Merges ten classes into two.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Halves {
+    EvenOdd,
+    SmallLarge,
 }
 
 /// Where one of an entry's files is.
@@ -71,9 +97,9 @@ impl Entry {
         CATALOGUE.iter().find(|entry| entry.name == name)
     }
 
-    /// Whether it is compiled into the binary.
+    /// Whether its files are compiled into the binary.
     pub fn is_bundled(&self) -> bool {
-        self.is_at_hand(None)
+        self.local_origin(None) == Some(Origin::Binary)
     }
 
     /// Whether its rows are images.
@@ -83,83 +109,43 @@ impl Entry {
 
     /// Whether [`Self::load`] would find it.
     pub fn is_at_hand(&self, data_dir: Option<&Path>) -> bool {
-        self.files.iter().all(|file| locate(file, data_dir).is_some())
+        self.local_origin(data_dir).is_some()
     }
 
-    /// Reads it from the data folder if it is there, and otherwise from the binary.
+    /// Reads it from the data folder if it is there, and otherwise from the binary. Only a
+    /// [`crate::Store`] goes on to the cache and the network.
     ///
     /// A damaged file in the folder is an error; it is never passed over for the bundled copy.
     pub fn load(&self, data_dir: Option<&Path>) -> Result<Dataset, DataError> {
-        let open = |file: &&str| match locate(file, data_dir) {
-            Some(Location::Folder(path)) => File::open(&path),
-            Some(Location::Binary(bytes)) => File::new(format!("bundled {file}"), bytes.to_vec()),
-            None => {
-                let (files, source) = (self.files.join(", "), self.source);
-                let remedy =
-                    format!("pass --data-dir DIR, where DIR holds {files} (from {source})");
-                Err(DataError::Unavailable { name: self.name.into(), remedy })
-            }
+        Ok(self.open(data_dir)?.load()?.dataset)
+    }
+
+    pub(crate) fn local_origin(&self, data_dir: Option<&Path>) -> Option<Origin> {
+        if matches!(self.format, Format::Regenerated(_)) {
+            return Some(Origin::Regenerated);
+        }
+        self.files.iter().try_fold(Origin::Binary, |origin, file| match locate(file, data_dir)? {
+            Location::Folder(_) => Some(Origin::DataFolder),
+            Location::Binary(_) => Some(origin),
+        })
+    }
+
+    pub(crate) fn open(&self, data_dir: Option<&Path>) -> Result<Raw, DataError> {
+        let absent = || DataError::Unavailable { name: self.name.into(), remedy: self.remedy() };
+        let origin = self.local_origin(data_dir).ok_or_else(absent)?;
+        let open = |file: &&str| match locate(file, data_dir).ok_or_else(absent)? {
+            Location::Folder(path) => File::open(&path),
+            Location::Binary(bytes) => File::new(format!("bundled {file}"), bytes.to_vec()),
         };
-        let files = self.files.iter().map(open).collect::<Result<Vec<_>, _>>()?;
-        if self.format == Format::Mnist { read_mnist(&files) } else { self.read_tables(files) }
+        self.read(self.files.iter().map(open).collect::<Result<_, _>>()?, origin)
     }
 
-    fn read_tables(&self, files: Vec<File>) -> Result<Dataset, DataError> {
-        let mut tables = files.into_iter().map(Table::parse).collect::<Result<Vec<_>, _>>()?;
-        let splits = tables.pop_if(|_| self.format == Format::SplitFile);
-        let mut table = tables.remove(0);
-        tables.into_iter().try_for_each(|other| table.join(other))?;
-        if self.format == Format::Dated {
-            table.split_date("date")?;
+    /// How to supply it in a data folder.
+    pub(crate) fn remedy(&self) -> String {
+        let pass = format!("pass --data-dir DIR, where DIR holds {}", self.files.join(", "));
+        match self.download {
+            Download::Manual(steps) => format!("{steps}; then {pass}"),
+            Download::OpenMl(_) | Download::Mnist => format!("{pass} (from {})", self.source),
         }
-        let [categorical, ignore, views] = [self.categorical, self.ignore, self.views]
-            .map(|names| names.iter().map(|&name| name.into()).collect());
-        let mut dataset = table.to_dataset(&Layout {
-            target: self.target.into(),
-            task: self.task,
-            categorical,
-            ignore,
-            views,
-        })?;
-        let unreadable =
-            |problem: String| DataError::Unreadable { file: self.files[0].into(), problem };
-        match self.format {
-            Format::SplitColumn | Format::SplitFile => {
-                dataset.given = splits.unwrap_or(table).given_splits(dataset.rows())?
-            }
-            Format::Pixels { side, white } => {
-                let pixels = pixels(&dataset, white).filter(|_| dataset.inputs() == side * side);
-                let pixels = pixels.ok_or_else(|| {
-                    unreadable(format!(
-                        "must have {} columns of whole numbers from 0 to {white}",
-                        side * side
-                    ))
-                })?;
-                dataset.features = Features::Images { side, pixels, white };
-            }
-            Format::Table | Format::Dated | Format::Mnist => {}
-        }
-        if let Some(halves) = self.halves {
-            let Column::Categories { codes, levels: levels @ 10 } = &mut dataset.target else {
-                return Err(unreadable("must have ten classes".into()));
-            };
-            codes.iter_mut().for_each(|code| *code = halves[*code as usize]);
-            *levels = 2;
-        }
-        Ok(dataset)
     }
-}
-
-/// A table's cells, row by row, if all are whole numbers from 0 to `white`.
-fn pixels(dataset: &Dataset, white: u8) -> Option<Vec<u8>> {
-    let Features::Table(columns) = &dataset.features else { return None };
-    let pixel = |row: usize, column: &Column| match column {
-        Column::Numbers(values) => {
-            Some(values[row] as u8).filter(|&p| p <= white && f64::from(p) == values[row])
-        }
-        Column::Categories { .. } => None,
-    };
-    (0..dataset.rows())
-        .flat_map(|row| columns.iter().map(move |column| pixel(row, column)))
-        .collect()
 }

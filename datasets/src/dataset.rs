@@ -24,12 +24,20 @@ pub struct Split {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Column {
+    /// A missing one is NaN.
     Numbers(Vec<f64>),
-    /// Each row's level, counted in the sorted order of the levels.
-    Categories {
-        codes: Vec<u32>,
-        levels: usize,
-    },
+    /// Each row's level, counted in the sorted order of the levels. A missing one is past them all.
+    Categories { codes: Vec<u32>, levels: usize },
+}
+
+impl Column {
+    /// The most inputs that it is encoded as.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Numbers(_) => 1,
+            Self::Categories { levels, .. } => *levels,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -64,12 +72,8 @@ impl Dataset {
 
     /// The most inputs that a row can have once encoded.
     pub fn inputs(&self) -> usize {
-        let width = |column: &Column| match column {
-            Column::Numbers(_) => 1,
-            Column::Categories { levels, .. } => *levels,
-        };
         match &self.features {
-            Features::Table(columns) => columns.iter().map(width).sum(),
+            Features::Table(columns) => columns.iter().map(Column::width).sum(),
             Features::Images { side, .. } => side * side,
         }
     }
@@ -85,6 +89,11 @@ impl Dataset {
     /// The number of views that its features are grouped into, if any.
     pub fn views(&self) -> usize {
         self.views.len()
+    }
+
+    /// The number of splits that were published with it.
+    pub fn given_splits(&self) -> usize {
+        self.given.len()
     }
 
     /// The side of its square images, if its rows are images.

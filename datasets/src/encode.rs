@@ -1,8 +1,11 @@
 //! Rows as matrices. Whatever is fitted is fitted on the training rows alone.
 
+use std::cmp::Reverse;
+
 use ndarray::Array2;
 
 use crate::dataset::{Column, Features};
+use crate::parse::table::MISSING;
 use crate::{Dataset, Split};
 
 /// What each row should predict.
@@ -62,6 +65,7 @@ impl Fold {
     /// Standardises numbers, one-hot encodes categories and scales pixels to `[0, 1]`.
     ///
     /// A category that no training row has gets no input of its own, and is encoded as zeros.
+    /// A missing value becomes the training rows' mean, or their most frequent category.
     pub fn encode(dataset: &Dataset, split: &Split) -> Self {
         let encoders: Vec<Encoder> = match &dataset.features {
             Features::Table(columns) => {
@@ -112,7 +116,7 @@ impl Fold {
 
 enum Encoder<'a> {
     Standardise { values: &'a [f64], mean: f64, deviation: f64 },
-    OneHot { codes: &'a [u32], input_of_level: Vec<Option<usize>> },
+    OneHot { codes: &'a [u32], input_of_level: Vec<Option<usize>>, usual: Option<usize> },
 }
 
 impl<'a> Encoder<'a> {
@@ -123,14 +127,21 @@ impl<'a> Encoder<'a> {
                 Self::Standardise { values, mean, deviation }
             }
             Column::Categories { codes, levels } => {
-                let mut input_of_level = vec![None; *levels];
-                pick(codes, train).for_each(|code| input_of_level[code as usize] = Some(0));
-                input_of_level
-                    .iter_mut()
-                    .flatten()
-                    .enumerate()
-                    .for_each(|(next, input)| *input = next);
-                Self::OneHot { codes, input_of_level }
+                let mut counts = vec![0_usize; *levels];
+                for code in pick(codes, train).filter(|&code| code != MISSING) {
+                    counts[code as usize] += 1;
+                }
+                let mut inputs = 0..;
+                let input_of_level: Vec<_> = counts
+                    .iter()
+                    .map(|&count| if count > 0 { inputs.next() } else { None })
+                    .collect();
+                let usual = (0..*levels).min_by_key(|&level| Reverse(counts[level]));
+                Self::OneHot {
+                    codes,
+                    usual: usual.and_then(|level| input_of_level[level]),
+                    input_of_level,
+                }
             }
         }
     }
@@ -146,10 +157,11 @@ impl<'a> Encoder<'a> {
     fn encode(&self, row: usize) -> Option<(usize, f32)> {
         match self {
             Self::Standardise { values, mean, deviation } => {
-                Some((0, ((values[row] - mean) / deviation) as f32))
+                let value = ((values[row] - mean) / deviation) as f32;
+                (!value.is_nan()).then(|| (0, value.clamp(f32::MIN, f32::MAX)))
             }
-            Self::OneHot { codes, input_of_level } => {
-                input_of_level[codes[row] as usize].map(|input| (input, 1.0))
+            Self::OneHot { codes, input_of_level, usual } => {
+                input_of_level.get(codes[row] as usize).unwrap_or(usual).map(|input| (input, 1.0))
             }
         }
     }
@@ -180,11 +192,13 @@ fn pick<T: Copy>(values: &[T], rows: &[u32]) -> impl Iterator<Item = T> {
 }
 
 /// The mean and population deviation of some rows, with a deviation of 1 if they are all equal.
+/// Missing values count as the mean, which is NaN if all are missing.
 fn moments(values: &[f64], rows: &[u32]) -> (f64, f64) {
+    let present = || pick(values, rows).filter(|value| !value.is_nan());
     // Summing offsets from the first value gives a constant column a variance of exactly zero.
-    let (first, count) = (values[rows[0] as usize], rows.len() as f64);
-    let mean = first + pick(values, rows).map(|value| value - first).sum::<f64>() / count;
-    let variance = pick(values, rows).map(|value| (value - mean).powi(2)).sum::<f64>() / count;
+    let first = present().next().unwrap_or(f64::NAN);
+    let mean = first + present().map(|value| value - first).sum::<f64>() / present().count() as f64;
+    let variance = present().map(|value| (value - mean).powi(2)).sum::<f64>() / rows.len() as f64;
     (mean, if variance > 0.0 { variance.sqrt() } else { 1.0 })
 }
 

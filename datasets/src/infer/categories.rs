@@ -1,0 +1,114 @@
+//! Categories, numbered in sorted order so that no format or order of rows changes their codes.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::Values;
+use super::column::Context;
+use super::notes::Notes;
+use crate::parse::number::{marks_missing, plain};
+use crate::parse::table::{MISSING, Texts};
+
+/// Above this, different whole numbers can be the same `f64`.
+const EXACT: f64 = (1_u64 << 53) as f64;
+
+/// The distinct cells in order of appearance, and each row's place among them.
+fn distinct(texts: &Texts) -> (Vec<&str>, Vec<u32>) {
+    let (mut levels, mut code_of) = (Vec::new(), HashMap::new());
+    let code = |cell| {
+        *code_of.entry(cell).or_insert_with(|| {
+            levels.push(cell);
+            levels.len() as u32 - 1
+        })
+    };
+    let codes = texts.iter().map(code).collect();
+    (levels, codes)
+}
+
+/// Keeps the levels in use. Numbers are compared as numbers, so that 1 and 1.0 are one level and
+/// 10 comes after 9.
+pub(super) fn sorted(
+    levels: &[impl AsRef<str>],
+    codes: &[u32],
+    is_missing: impl Fn(&str) -> bool,
+) -> Values {
+    let name = |level: usize| levels[level].as_ref();
+    let mut is_used = vec![false; levels.len()];
+    codes.iter().filter(|&&code| code != MISSING).for_each(|&code| is_used[code as usize] = true);
+    let used = (0..levels.len()).filter(|&level| is_used[level] && !is_missing(name(level)));
+    let mut used: Vec<(f64, usize)> = used
+        .map(|level| (plain(name(level)).filter(|v| v.abs() < EXACT).unwrap_or(f64::NAN), level))
+        .collect();
+    let are_numbers = used.iter().all(|(value, _)| !value.is_nan());
+    used.sort_by(|a, b| match are_numbers {
+        true => a.0.total_cmp(&b.0),
+        false => name(a.1).cmp(name(b.1)),
+    });
+    let same = |a: &(f64, usize), b: &(f64, usize)| match are_numbers {
+        true => a.0 == b.0,
+        false => name(a.1) == name(b.1),
+    };
+    let (mut names, mut new_code) = (Vec::new(), vec![MISSING; levels.len()]);
+    for group in used.chunk_by(same) {
+        group.iter().for_each(|&(_, level)| new_code[level] = names.len() as u32);
+        names.push(name(group[0].1).to_owned());
+    }
+    let recode = |&code: &u32| new_code.get(code as usize).copied().unwrap_or(MISSING);
+    Values::Categories { levels: names, codes: codes.iter().map(recode).collect() }
+}
+
+/// Every spelling is a level, even `NA`, which may be North America unless the others are numbers.
+pub(super) fn exact(context: &Context, texts: &Texts) -> Values {
+    let (levels, codes) = distinct(texts);
+    let are_numbers = levels.iter().all(|level| marks_missing(level) || plain(level).is_some());
+    sorted(&levels, &codes, |level| {
+        level.is_empty()
+            || context.is_listed_missing(level)
+            || (are_numbers && marks_missing(level))
+    })
+}
+
+/// Words that differ only in letter case are one level, spelled as most rows do. In codes of one or
+/// two letters, such as genotypes, the case may be the meaning.
+pub(super) fn folded(context: &Context, name: &str, texts: &Texts, notes: &mut Notes) -> Values {
+    let (mut levels, codes) = distinct(texts);
+    if levels.contains(&"NA") {
+        notes.remark(name, "\"NA\" counts as missing, unless the column is in `categorical`");
+    }
+    let mut counts = vec![0_usize; levels.len()];
+    codes.iter().for_each(|&code| counts[code as usize] += 1);
+    let mut spellings = HashMap::<String, Vec<usize>>::new();
+    for (index, level) in levels.iter().enumerate().filter(|(_, l)| !context.is_missing(l)) {
+        spellings.entry(level.to_lowercase()).or_default().push(index);
+    }
+    if !context.curated && spellings.values().any(|group| group.len() > 1) {
+        if spellings.keys().all(|level| level.chars().count() <= 2) {
+            notes.remark(name, "codes that differ only in letter case are kept apart");
+        } else {
+            notes.remark(
+                name,
+                "words that differ only in letter case are merged (see `categorical`)",
+            );
+            for group in spellings.values() {
+                let usual = group.iter().copied().min_by_key(|&index| Reverse(counts[index]));
+                let usual = levels[usual.unwrap_or_default()];
+                group.iter().for_each(|&index| levels[index] = usual);
+            }
+        }
+    }
+    sorted(&levels, &codes, |level| context.is_missing(level))
+}
+
+pub(super) fn of_numbers(values: &[f64]) -> Values {
+    let mut levels: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let code = |value: &f64| match value.is_nan() {
+        true => MISSING,
+        false => levels.partition_point(|level| level < value) as u32,
+    };
+    Values::Categories {
+        codes: values.iter().map(code).collect(),
+        levels: levels.iter().map(f64::to_string).collect(),
+    }
+}

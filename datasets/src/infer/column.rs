@@ -1,0 +1,189 @@
+//! One column's cells as numbers, dates or categories.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use super::notes::Notes;
+use super::numbers::Evidence;
+use super::{Values, categories, dates, numbers};
+use crate::parse::date::is_date;
+use crate::parse::number::{is_number, marks_missing, plain, split_unit};
+use crate::parse::table::{Cells, MISSING, Table, Texts, quoted};
+use crate::{Kind, Layout};
+
+/// Up to this many distinct values, words and figures together can be one scale: 2, 4, `more`.
+const FEW_LEVELS: usize = 20;
+
+/// What the layout says of a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Inferred,
+    Categorical,
+    Numeric,
+    Ignored,
+}
+
+pub(super) struct Context<'a> {
+    pub table: &'a Table,
+    pub layout: &'a Layout,
+    pub curated: bool,
+    pub evidence: OnceCell<Evidence>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(table: &'a Table, layout: &'a Layout, curated: bool) -> Self {
+        Self { table, layout, curated, evidence: OnceCell::new() }
+    }
+
+    pub fn is_missing(&self, cell: &str) -> bool {
+        marks_missing(cell) || self.is_listed_missing(cell)
+    }
+
+    pub fn is_listed_missing(&self, cell: &str) -> bool {
+        self.layout.missing.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    }
+
+    /// The cells that are not missing, with their rows.
+    pub fn present<'t>(&self, texts: &'t Texts) -> impl Iterator<Item = (usize, &'t str)> {
+        texts.iter().enumerate().filter(|(_, cell)| !self.is_missing(cell))
+    }
+
+    /// Every cell's value, or the first row that has none.
+    pub fn parse_all(
+        &self,
+        texts: &Texts,
+        parse: impl Fn(&str) -> Option<f64>,
+    ) -> Result<Vec<f64>, usize> {
+        let value = |(row, cell)| match self.is_missing(cell) {
+            true => Ok(f64::NAN),
+            false => parse(cell).ok_or(row),
+        };
+        texts.iter().enumerate().map(value).collect()
+    }
+
+    pub fn fault(&self, name: &str, row: usize, cell: &str, problem: &str) -> String {
+        format!("column {}, {}: {} {problem}", quoted(name), self.table.place(row), quoted(cell))
+    }
+
+    pub fn read(&self, index: usize, role: Role, notes: &mut Notes) -> Result<Values, String> {
+        let (name, cells) = &self.table.columns[index];
+        let values = match (cells, role) {
+            (Cells::Unsupported(_), _) => Values::SetAside { kind: Kind::Unsupported, missing: 0 },
+            (Cells::Dates(days), _) => Values::Dates(days.clone()),
+            (Cells::Numbers(values), _) => Values::Numbers(values.clone()),
+            (Cells::Text(texts), Role::Categorical) => categories::exact(self, texts),
+            (Cells::Text(texts), Role::Numeric) => numbers::forced(self, name, texts, notes)?,
+            (Cells::Text(texts), _) => self.read_text(name, texts, notes)?,
+            (Cells::Nominal { levels, codes }, Role::Numeric) => {
+                numbers::forced(self, name, &spell(levels, codes)?, notes)?
+            }
+            (Cells::Nominal { levels, codes }, _) => {
+                categories::sorted(levels, codes, |level| self.is_listed_missing(level))
+            }
+        };
+        Ok(match (self.check_numbers(name, values, role)?, role) {
+            (Values::Numbers(values) | Values::Dates(values), Role::Categorical) => {
+                categories::of_numbers(&values)
+            }
+            (values, _) => values,
+        })
+    }
+
+    /// Training is in f32, so larger values would turn infinite.
+    pub fn check_numbers(
+        &self,
+        name: &str,
+        mut read: Values,
+        role: Role,
+    ) -> Result<Values, String> {
+        let (Values::Numbers(values) | Values::Dates(values)) = &mut read else { return Ok(read) };
+        let listed: Vec<f64> = self.layout.missing.iter().filter_map(|word| plain(word)).collect();
+        for (row, value) in values.iter_mut().enumerate() {
+            let too_large = value.abs() > f64::from(f32::MAX);
+            if value.is_nan() || listed.contains(value) || (too_large && role == Role::Numeric) {
+                // One bit pattern for all, since the checksum sees it.
+                *value = f64::NAN;
+            } else if too_large {
+                let problem = "is infinite or too large to train on; list the column in `numeric` \
+                               to count such values as missing";
+                return Err(self.fault(name, row, &format!("{value:e}"), problem));
+            }
+        }
+        Ok(read)
+    }
+
+    fn read_text(&self, name: &str, texts: &Texts, notes: &mut Notes) -> Result<Values, String> {
+        if let Some(values) = numbers::read(self, name, texts, notes)? {
+            return Ok(Values::Numbers(values));
+        }
+        if let Some(days) = dates::read(self, name, texts, notes)? {
+            return Ok(Values::Dates(days));
+        }
+        self.refuse_stray_words(name, texts)?;
+        Ok(categories::folded(self, name, texts, notes))
+    }
+
+    /// A few words among figures are slips. Reading them all as categories would hide that.
+    fn refuse_stray_words(&self, name: &str, texts: &Texts) -> Result<(), String> {
+        let mut counts = HashMap::<&str, usize>::new();
+        self.present(texts).for_each(|(_, cell)| *counts.entry(cell).or_default() += 1);
+        let mut shapes = HashMap::<Shape, usize>::new();
+        counts
+            .keys()
+            .filter_map(|cell| shape(cell))
+            .for_each(|s| *shapes.entry(s).or_default() += 1);
+        let Some((figures, usual)) = shapes.into_iter().map(|(shape, count)| (count, shape)).max()
+        else {
+            return Ok(());
+        };
+        let is_stray = |cell: &str| shape(cell) != Some(usual);
+        let words = counts.len() - figures;
+        let are_codes = words > figures || (words > FEW_LEVELS && 10 * words >= counts.len());
+        let is_scale = counts.len() <= FEW_LEVELS
+            && counts.values().sum::<usize>() >= 3 * counts.len()
+            && counts.iter().all(|(cell, &count)| count > 1 || !is_stray(cell));
+        let stray = self.present(texts).find(|(_, cell)| is_stray(cell));
+        let Some((row, cell)) = stray.filter(|_| !are_codes && !is_scale) else { return Ok(()) };
+        let usual = match usual {
+            Shape::Number => "a number".into(),
+            Shape::Date => "a date".into(),
+            Shape::Measure(unit) => format!("a number with the unit {}", quoted(unit)),
+        };
+        let first = if row == 0 { "remove a row of units, or check `header`; else " } else { "" };
+        let problem = format!(
+            "is not {usual}, as the column's other cells are; {first}correct it, give it in \
+             `missing`, or list the column in `numeric`, `categorical` or `ignore`"
+        );
+        Err(self.fault(name, row, cell, &problem))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Shape<'a> {
+    Measure(&'a str),
+    Date,
+    Number,
+}
+
+fn shape(cell: &str) -> Option<Shape<'_>> {
+    if !cell.contains(|c: char| c.is_ascii_digit()) {
+        None
+    } else if is_number(cell) {
+        Some(Shape::Number)
+    } else if is_date(cell) {
+        Some(Shape::Date)
+    } else {
+        split_unit(cell).map(|(_, unit)| Shape::Measure(unit))
+    }
+}
+
+/// Declared categories as text, to be read as numbers.
+pub(super) fn spell(levels: &[String], codes: &[u32]) -> Result<Texts, String> {
+    match levels.iter().find(|level| level.len() > 100) {
+        Some(level) => Err(format!("the category {} cannot be read as a number", quoted(level))),
+        None => Ok(codes
+            .iter()
+            .map(|&code| if code == MISSING { "" } else { levels[code as usize].trim() })
+            .collect()),
+    }
+}

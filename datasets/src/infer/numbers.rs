@@ -1,0 +1,143 @@
+//! A column of text as numbers: its unit, and which mark is the decimal one.
+
+use super::Values;
+use super::column::Context;
+use super::notes::Notes;
+use crate::parse::number::{Decimal, is_number, number, plain, split_unit};
+use crate::parse::table::{Cells, Texts, quoted};
+
+/// The decimal marks that some column of the table cannot do without.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Evidence {
+    point: bool,
+    comma: bool,
+}
+
+/// `None` if some cell is no number.
+pub(super) fn read(
+    context: &Context,
+    name: &str,
+    texts: &Texts,
+    notes: &mut Notes,
+) -> Result<Option<Vec<f64>>, String> {
+    if let Some((figures, unit)) = without_unit(context, texts) {
+        notes.remark(name, &format!("read as numbers, without the unit {}", quoted(unit)));
+        return read_figures(context, name, &figures, notes);
+    }
+    read_figures(context, name, texts, notes)
+}
+
+/// Whatever is no number counts as missing.
+pub(super) fn forced(
+    context: &Context,
+    name: &str,
+    texts: &Texts,
+    notes: &mut Notes,
+) -> Result<Values, String> {
+    let measures = without_unit(context, texts);
+    let texts = measures.as_ref().map_or(texts, |(figures, _)| figures);
+    let words = context.present(texts).filter(|(_, cell)| !is_number(cell)).count();
+    if words > 0 {
+        notes.remark(name, &format!("{words} cells are no numbers, and count as missing"));
+    }
+    let figures = texts.iter().map(|cell| if is_number(cell) { cell } else { "" }).collect();
+    let values = read_figures(context, name, &figures, notes)?;
+    Ok(Values::Numbers(values.unwrap_or_else(|| vec![f64::NAN; texts.rows()])))
+}
+
+/// The figures, if every cell has the same unit.
+fn without_unit<'t>(context: &Context, texts: &'t Texts) -> Option<(Texts, &'t str)> {
+    let first = context.present(texts).next().filter(|(_, cell)| !is_number(cell))?;
+    let (_, unit) = split_unit(first.1)?;
+    let figure = |cell| match context.is_missing(cell) {
+        true => Some(String::new()),
+        false => split_unit(cell).filter(|(_, own)| *own == unit).map(|(figure, _)| figure),
+    };
+    Some((texts.iter().map(figure).collect::<Option<_>>()?, unit))
+}
+
+fn read_figures(
+    context: &Context,
+    name: &str,
+    texts: &Texts,
+    notes: &mut Notes,
+) -> Result<Option<Vec<f64>>, String> {
+    let with = |decimal| context.parse_all(texts, |cell| number(cell, decimal));
+    let refuse = |row: usize, problem: &str| match context.present(texts).all(|c| is_number(c.1)) {
+        true => Err(context.fault(name, row, texts.get(row), problem)),
+        false => Ok(None),
+    };
+    if let Some(decimal) = context.layout.decimal {
+        return with(decimal)
+            .map(Some)
+            .or_else(|row| refuse(row, "does not have the decimal mark that `decimal` gives"));
+    }
+    let marked = context.present(texts).find(|(_, cell)| cell.contains(['.', ',']));
+    let Some((row, cell)) = marked else { return Ok(with(Decimal::Point).ok()) };
+    let (decimal, values) = match (with(Decimal::Point), with(Decimal::Comma)) {
+        (Err(point), Err(comma)) => {
+            let problem = "has another decimal mark than the cells above it; write them all alike";
+            return refuse(point.max(comma), problem);
+        }
+        (Ok(values), Err(_)) => (Decimal::Point, values),
+        (Err(_), Ok(values)) => (Decimal::Comma, values),
+        (Ok(by_point), Ok(by_comma)) => match settle(context, texts) {
+            Some(Decimal::Point) => {
+                if context.table.delimiter.is_some_and(|delimiter| delimiter != b',') {
+                    notes.remark(name, "read with decimal points (see `decimal`)");
+                }
+                (Decimal::Point, by_point)
+            }
+            Some(Decimal::Comma) => (Decimal::Comma, by_comma),
+            None => {
+                let problem = format!(
+                    "is {} with a decimal point and {} with a decimal comma; set `decimal` to \
+                     point or comma",
+                    by_point[row], by_comma[row]
+                );
+                return Err(context.fault(name, row, cell, &problem));
+            }
+        },
+    };
+    if decimal == Decimal::Comma {
+        notes.remark(name, "read with decimal commas (see `decimal`)");
+    } else if texts.iter().any(|cell| cell.contains(',')) {
+        notes.remark(name, "read with commas between thousands (see `decimal`)");
+    }
+    Ok(Some(values))
+}
+
+/// For a column in which every mark has three digits after it, as in 1,234.
+fn settle(context: &Context, texts: &Texts) -> Option<Decimal> {
+    let has_commas = texts.iter().any(|cell| cell.contains(','));
+    let delimiter = context.table.delimiter;
+    let Evidence { point, comma } = *context.evidence.get_or_init(|| gather(context));
+    match (point, comma) {
+        (true, false) => Some(Decimal::Point),
+        (false, true) if has_commas || delimiter != Some(b',') => Some(Decimal::Comma),
+        (_, true) => None,
+        // Semicolons are what spreadsheets write where the comma is the decimal mark.
+        _ if !has_commas => (delimiter != Some(b';')).then_some(Decimal::Point),
+        _ => {
+            // Grouping leaves just the numbers below 1000 without a comma.
+            let bare: Vec<f64> = texts.iter().filter_map(plain).collect();
+            let groups = !bare.is_empty() && bare.iter().all(|value| value.abs() < 1000.0);
+            (delimiter == Some(b',') && groups).then_some(Decimal::Point)
+        }
+    }
+}
+
+fn gather(context: &Context) -> Evidence {
+    let mut evidence = Evidence::default();
+    for (_, cells) in &context.table.columns {
+        let Cells::Text(texts) = cells else { continue };
+        let measures = without_unit(context, texts);
+        let texts = measures.as_ref().map_or(texts, |(figures, _)| figures);
+        let fits =
+            |decimal| context.present(texts).all(|(_, cell)| number(cell, decimal).is_some());
+        let (point, comma) = (fits(Decimal::Point), fits(Decimal::Comma));
+        evidence.point |= point && !comma;
+        evidence.comma |= comma && !point;
+    }
+    evidence
+}

@@ -1,0 +1,135 @@
+//! Which columns are no features: identifiers, free text and columns with nothing in them.
+
+use std::collections::HashSet;
+
+use super::Values;
+use super::column::{Context, Role};
+use super::notes::Notes;
+use crate::Kind;
+use crate::parse::limits::MAX_LEVELS;
+use crate::parse::table::{Cells, quoted};
+
+/// In fewer rows, values may all differ or count up by chance.
+const ENOUGH_ROWS: usize = 20;
+
+const IDENTIFIER_WORDS: [&str; 8] = ["id", "index", "idx", "key", "no", "nr", "row", "#"];
+
+pub(super) struct Feature {
+    pub index: usize,
+    pub role: Role,
+    pub unnamed: bool,
+    /// Whether the table has no other feature.
+    pub is_alone: bool,
+}
+
+impl Feature {
+    pub fn read(&self, context: &Context, notes: &mut Notes) -> Result<Values, String> {
+        let (name, cells) = &context.table.columns[self.index];
+        if self.unnamed && self.role == Role::Inferred {
+            notes.remark(
+                name,
+                "set aside as an unnamed index, unless in `numeric` or `categorical`",
+            );
+            return Ok(Values::SetAside { kind: Kind::Identifier, missing: 0 });
+        }
+        // How a column was read is of no interest once it is set aside.
+        let mut own = Notes::default();
+        let values = context.read(self.index, self.role, &mut own)?;
+        let missing = values.missing();
+        if let Some((kind, why)) = self.reason(context, &values, context.table.rows - missing) {
+            notes.remark(name, &format!("set aside as {why}"));
+            return Ok(Values::SetAside { kind, missing });
+        }
+        notes.merge(own);
+        match (&values, cells) {
+            (Values::Categories { levels, .. }, _) if levels.len() > MAX_LEVELS => {
+                return Err(format!(
+                    "column {} has {} categories, more than the limit of {MAX_LEVELS}; \
+                     list it in `ignore`",
+                    quoted(name),
+                    levels.len()
+                ));
+            }
+            (Values::Categories { .. }, Cells::Text(_))
+                if self.role == Role::Inferred && !context.curated =>
+            {
+                notes.remark(name, "read as categories");
+            }
+            (Values::Dates(_), _) => notes.remark(name, "dates and times become days since 1970"),
+            _ => {}
+        }
+        if missing > 0 {
+            notes.remark(name, "missing values are imputed from the training rows");
+        }
+        Ok(values)
+    }
+
+    fn reason(&self, context: &Context, values: &Values, present: usize) -> Option<(Kind, String)> {
+        let (name, cells) = &context.table.columns[self.index];
+        if let Cells::Unsupported(what) = cells {
+            return Some((Kind::Unsupported, format!("{what}, which no model here can use")));
+        }
+        if present == 0 {
+            return Some((Kind::Empty, "empty".into()));
+        }
+        let (kind, why) = match values {
+            Values::Categories { levels, .. } if self.role == Role::Inferred || context.curated => {
+                let is_declared = self.role != Role::Inferred || !matches!(cells, Cells::Text(_));
+                let are_rare = (present >= ENOUGH_ROWS / 2 && levels.len() == present)
+                    || (levels.len() >= ENOUGH_ROWS && 2 * levels.len() > present);
+                let is_guessed = are_rare && !(context.curated && is_declared);
+                if levels.len() <= MAX_LEVELS && !is_guessed {
+                    return None;
+                }
+                let words: usize =
+                    levels.iter().map(|level| level.split_whitespace().count()).sum();
+                match words > 3 * levels.len() {
+                    true => (Kind::Text, "free text"),
+                    false => (
+                        Kind::Identifier,
+                        "identifiers, with too many distinct values (see `categorical`)",
+                    ),
+                }
+            }
+            Values::Numbers(numbers) if self.role == Role::Inferred && !context.curated => {
+                if is_named_as_identifier(name) && are_distinct_and_whole(numbers) {
+                    (Kind::Identifier, "identifiers, unless in `numeric`")
+                } else if counts_rows(numbers) && !self.is_alone {
+                    (Kind::Identifier, "row numbers, unless in `numeric`")
+                } else {
+                    return None;
+                }
+            }
+            _ => return None,
+        };
+        Some((kind, why.into()))
+    }
+}
+
+/// `id`, `Row No.`, `customer_id` or `PassengerId`, but not `humid` or `price_index`.
+fn is_named_as_identifier(name: &str) -> bool {
+    let lower = name.to_lowercase();
+    let words: Vec<&str> = lower.split([' ', '_', '-', '.']).filter(|w| !w.is_empty()).collect();
+    words.iter().all(|word| IDENTIFIER_WORDS.contains(word))
+        || words.contains(&"id")
+        || ["Id", "ID"]
+            .iter()
+            .filter_map(|end| name.strip_suffix(end))
+            .any(|start| start.ends_with(char::is_lowercase))
+}
+
+/// A few may repeat, as when a house is sold twice.
+fn are_distinct_and_whole(numbers: &[f64]) -> bool {
+    let present = || numbers.iter().filter(|number| !number.is_nan());
+    let distinct: HashSet<u64> = present().map(|number| number.to_bits()).collect();
+    present().all(|number| number.fract() == 0.0) && 10 * distinct.len() >= 9 * present().count()
+}
+
+/// From 0 or 1 upwards, with no more than the few gaps that dropped rows leave.
+fn counts_rows(numbers: &[f64]) -> bool {
+    numbers.len() >= ENOUGH_ROWS
+        && numbers[0] >= 0.0
+        && numbers.iter().all(|number| number.fract() == 0.0)
+        && numbers.is_sorted_by(|a, b| a < b)
+        && numbers[numbers.len() - 1] <= 1.1 * numbers.len() as f64
+}

@@ -1,0 +1,107 @@
+//! Finding the delimiter and the header from the first rows.
+
+use std::cmp::Reverse;
+
+use super::super::date::is_date;
+use super::super::limits::check_shape;
+use super::super::number::{is_number, marks_missing};
+use super::records::{Record, Records};
+
+const SAMPLE_ROWS: usize = 200;
+const SAMPLE_BYTES: usize = 8 << 20;
+
+/// From a first line such as `sep=;`, which Excel obeys.
+pub fn stated_delimiter(text: &str) -> Option<u8> {
+    match text.lines().next()?.trim_matches('"').as_bytes() {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter] => Some(*delimiter),
+        _ => None,
+    }
+}
+
+/// A fault only ends the sample: reading the whole file reports it.
+fn sample(text: &str, delimiter: u8, start: u32) -> Vec<Record> {
+    let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
+    let (mut records, mut record) = (Records::new(text, delimiter, start), Record::default());
+    std::iter::from_fn(|| (records.read(&mut record) == Ok(true)).then(|| record.clone()))
+        .take(SAMPLE_ROWS)
+        .collect()
+}
+
+/// The most common width above 1, the earliest among equals, and how many rows have it.
+fn usual_width(sample: &[Record]) -> Option<(usize, usize)> {
+    let count = |width: usize| sample.iter().filter(|record| record.width() == width).count();
+    let widths = sample.iter().map(Record::width).filter(|&width| width > 1);
+    widths.map(|width| (width, count(width))).min_by_key(|&(_, count)| Reverse(count))
+}
+
+/// The one that gives the most rows the same width.
+pub fn find_delimiter(text: &str, start: u32) -> Result<u8, String> {
+    let fit = |delimiter: u8| {
+        let (width, rows) = usual_width(&sample(text, delimiter, start))?;
+        Some((Reverse(rows), Reverse(width), delimiter))
+    };
+    let mut fits: Vec<_> = b",;\t|".iter().copied().filter_map(fit).collect();
+    fits.sort_unstable();
+    match fits[..] {
+        [] => Err("has no commas, semicolons, tabs or bars between its cells, and a table needs \
+                   two columns; set `delimiter` or `format`"
+            .into()),
+        [(rows, _, first), (as_many, _, second), ..] if rows == as_many && rows.0 > 1 => {
+            Err(format!(
+                "its cells could be separated by {:?} or by {:?}; set `delimiter`",
+                char::from(first),
+                char::from(second)
+            ))
+        }
+        [(_, _, delimiter), ..] => Ok(delimiter),
+    }
+}
+
+/// The header's line, and the first text above it. The header is the first row that names every
+/// column in use, bar the first, which pandas and R leave unnamed.
+pub fn find_header(text: &str, delimiter: u8, start: u32) -> Result<(u32, Option<String>), String> {
+    let sample = sample(text, delimiter, start);
+    let Some((width, _)) = usual_width(&sample) else { return Ok((start, None)) };
+    check_shape(0, width)?;
+    let mut used = vec![false; width];
+    for record in sample.iter().filter(|record| record.width() == width) {
+        used.iter_mut().zip(record.cells()).for_each(|(used, cell)| *used |= !cell.is_empty());
+    }
+    let names_all = |record: &Record| {
+        let cells = record.cells().chain(std::iter::repeat(""));
+        used.iter().zip(cells).skip(1).all(|(&used, cell)| !used || !cell.is_empty())
+    };
+    let columns = used.iter().filter(|&&used| used).count();
+    let names_most = |record: &Record| 2 * record.filled() > columns;
+    let is_data =
+        |index: usize| sample.get(index + 1).is_some_and(|next| alike(&sample[index], next));
+
+    let complete = sample.iter().position(names_all);
+    // A row of data may well be the first complete one, if the header leaves a name out.
+    let index = complete
+        .filter(|&index| !(0..=index).any(|row| names_most(&sample[row]) && is_data(row)))
+        .or_else(|| sample.iter().position(names_most))
+        .unwrap_or(0);
+    let line = sample[index].line;
+    if is_data(index) {
+        return Err(format!(
+            "line {line} looks like data, not like column names; set `header` to `none` if the \
+             file has no names, or else to their line"
+        ));
+    }
+    let above = sample[..index].iter().flat_map(Record::cells).find(|cell| !cell.is_empty());
+    Ok((line, above.map(str::to_owned)))
+}
+
+/// Whether two rows have figures, and have them in the same columns.
+fn alike(row: &Record, next: &Record) -> bool {
+    let is_figure = |cell: &str| is_number(cell) || is_date(cell);
+    let pairs =
+        || row.cells().zip(next.cells()).filter(|(a, b)| !marks_missing(a) && !marks_missing(b));
+    // pandas names the columns of a matrix 0, 1, 2…
+    let numbers: Vec<&str> = row.cells().filter(|cell| is_number(cell)).collect();
+    let counts = numbers.len() > 2 && numbers.iter().zip(0..).all(|(n, i)| n.parse() == Ok(i));
+    !counts
+        && pairs().any(|(cell, _)| is_figure(cell))
+        && pairs().all(|(cell, below)| is_figure(cell) == is_figure(below))
+}

@@ -1,0 +1,78 @@
+//! LIBSVM's sparse rows: a label, then `index:value` for each feature that is not zero.
+
+use super::limits::check_shape;
+use super::number::{marks_missing, plain};
+use super::table::{Cells, Table, Texts, quoted};
+
+const TARGET: &str = "label";
+
+/// The lines that hold anything, without their comments.
+fn content(text: &str) -> impl Iterator<Item = (&str, u32)> {
+    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    lines.zip(1..).filter(|(line, _)| !line.is_empty())
+}
+
+fn features(line: &str) -> impl Iterator<Item = &str> {
+    line.split_whitespace().skip(1).filter(|word| !word.starts_with("qid:"))
+}
+
+fn feature(word: &str) -> Option<(usize, f64)> {
+    let (index, value) = word.split_once(':')?;
+    let missing = (!value.is_empty() && marks_missing(value)).then_some(f64::NAN);
+    Some((index.parse().ok()?, plain(value).or(missing)?))
+}
+
+/// A row of zeros is a label alone, so the first row with more words decides.
+pub fn is_libsvm(text: &str) -> bool {
+    let mut lines = content(text).map(|(line, _)| line).take(100);
+    lines
+        .find(|line| plain(line).is_none())
+        .and_then(|l| features(l).next())
+        .and_then(feature)
+        .is_some()
+}
+
+/// The columns are `x1`, `x2`… (from `x0` if the file counts from 0), and then `label`.
+pub fn parse(text: &str) -> Result<Table, String> {
+    let (mut labels, mut lines) = (Texts::default(), Vec::new());
+    let (mut first, mut last) = (1, 0);
+    for (line, number) in content(text) {
+        let label = line.split_whitespace().next().unwrap_or_default();
+        if label.contains([',', ':']) {
+            return Err(format!("line {number} must start with one label, not {}", quoted(label)));
+        }
+        let mut indices = Vec::new();
+        for word in features(line) {
+            let (index, _) = feature(word).ok_or_else(|| {
+                format!("line {number}: {} is not of the form index:number", quoted(word))
+            })?;
+            (first, last) = (first.min(index), last.max(index));
+            indices.push(index);
+        }
+        indices.sort_unstable();
+        if let Some(pair) = indices.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(format!("line {number} has the index {} twice", pair[0]));
+        }
+        labels.push(label);
+        lines.push(number);
+        check_shape(lines.len(), last.saturating_add(2 - first))?;
+    }
+    if first > last {
+        return Err("has no feature of the form index:number".into());
+    }
+    let mut columns = vec![vec![0.0; lines.len()]; last + 1 - first];
+    for (row, (line, _)) in content(text).enumerate() {
+        for (index, value) in features(line).filter_map(feature) {
+            columns[index - first][row] = value;
+        }
+    }
+    let columns =
+        (first..).zip(columns).map(|(index, values)| (format!("x{index}"), Cells::Numbers(values)));
+    Ok(Table {
+        rows: lines.len(),
+        columns: columns.chain([(TARGET.into(), Cells::Text(labels))]).collect(),
+        lines,
+        target: Some(TARGET.into()),
+        ..Table::default()
+    })
+}

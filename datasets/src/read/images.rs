@@ -1,0 +1,114 @@
+//! An IDX file of items, paired with one of labels.
+
+use std::path::{Path, PathBuf};
+
+use super::File;
+use crate::dataset::Features;
+use crate::error::unreadable;
+use crate::parse::idx::{self, Idx};
+use crate::parse::table::{Cells, Table};
+use crate::raw::Content;
+use crate::{DataError, Layout, Split};
+
+const TARGET: &str = "label";
+const MNIST_SIDE: usize = 28;
+const DIGITS: u8 = 10;
+
+fn pair<'a>(items: &'a File, labels: &'a File) -> Result<(Idx<'a>, Idx<'a>), DataError> {
+    let parse = |file: &'a File| idx::parse(&file.bytes).map_err(unreadable(&file.name));
+    let (items, parsed) = (parse(items)?, parse(labels)?);
+    let problem = if parsed.shape.iter().any(|&size| size != 1) {
+        "must hold one label for each image, but holds arrays".into()
+    } else if parsed.items != items.items {
+        format!("has {} labels for {} images", parsed.items, items.items)
+    } else {
+        return Ok((items, parsed));
+    };
+    Err(unreadable(&labels.name)(problem))
+}
+
+fn labelled(rows: usize, mut columns: Vec<(String, Cells)>, labels: Cells) -> Table {
+    columns.push((TARGET.into(), labels));
+    Table { rows, columns, target: Some(TARGET.into()), ..Table::default() }
+}
+
+/// Square arrays of bytes are images. Anything else is a table with a column for each value.
+pub(super) fn read_labelled(
+    file: &File,
+    path: &Path,
+    layout: &Layout,
+) -> Result<Content, DataError> {
+    let fail = unreadable(&file.name);
+    if idx::parse(&file.bytes).map_err(&fail)?.shape.is_empty() {
+        return Err(fail(
+            "holds labels only; give the file of images, and this as `labels`".into(),
+        ));
+    }
+    let labels = labels_path(path, layout)
+        .ok_or_else(|| fail("holds no labels; name the IDX file that does in `labels`".into()))?;
+    let labels_file = File::open(&labels)?;
+    let (items, labels) = pair(file, &labels_file)?;
+    let cells = match labels.bytes() {
+        Some(bytes) => byte_classes(bytes),
+        None => Cells::Numbers(labels.columns().concat()),
+    };
+    let (images, columns) = match (items.bytes(), &items.shape[..]) {
+        (Some(pixels), &([side, other] | [side, other, 1])) if side == other => {
+            (Some(Features::Images { side, pixels: pixels.to_vec(), white: u8::MAX }), Vec::new())
+        }
+        _ => {
+            let named = |(values, number)| (format!("x{number}"), Cells::Numbers(values));
+            (None, items.columns().into_iter().zip(1..).map(named).collect())
+        }
+    };
+    let mut table = labelled(items.items, columns, cells);
+    if layout.labels.is_none() {
+        table.notices.push(format!("the labels are those of {} (see `labels`)", labels_file.name));
+    }
+    Ok(match images {
+        Some(images) => Content::Images(images, table),
+        None => Content::Table(table),
+    })
+}
+
+/// As given, or else the file beside the images that is named as MNIST's labels are.
+fn labels_path(images: &Path, layout: &Layout) -> Option<PathBuf> {
+    if let Some(given) = &layout.labels {
+        let beside = images.parent().map(|folder| folder.join(given));
+        return beside.filter(|path| path.exists()).or_else(|| Some(given.clone()));
+    }
+    let name = images.file_name()?.to_str().filter(|name| name.contains("images"))?;
+    let name = name.trim_end_matches(".gz").replace("images", "labels").replace("idx3", "idx1");
+    let names = [format!("{name}.gz"), name];
+    names.iter().map(|name| images.with_file_name(name)).find(|path| path.is_file())
+}
+
+fn byte_classes(labels: &[u8]) -> Cells {
+    Cells::Nominal {
+        levels: (0..=u8::MAX).map(|label| label.to_string()).collect(),
+        codes: labels.iter().map(|&label| label.into()).collect(),
+    }
+}
+
+/// The training images followed by the test images, with that division as the given split.
+/// The files are the training images and labels, then the test images and labels.
+pub(crate) fn read_mnist(files: &[File]) -> Result<(Content, Split), DataError> {
+    let (mut pixels, mut digits, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+    for [images_file, labels_file] in files.as_chunks().0 {
+        let (images, labels) = pair(images_file, labels_file)?;
+        let images =
+            images.bytes().filter(|_| images.shape == [MNIST_SIDE; 2]).ok_or_else(|| {
+                unreadable(&images_file.name)("does not hold images of 28 × 28 bytes".into())
+            })?;
+        let labels = labels.bytes().filter(|labels| labels.iter().all(|&label| label < DIGITS));
+        let labels = labels
+            .ok_or_else(|| unreadable(&labels_file.name)("has a label that is no digit".into()))?;
+        parts.push((digits.len() as u32..).take(labels.len()).collect());
+        pixels.extend_from_slice(images);
+        digits.extend_from_slice(labels);
+    }
+    let (score, train) = (parts.pop().unwrap_or_default(), parts.pop().unwrap_or_default());
+    let images = Features::Images { side: MNIST_SIDE, pixels, white: u8::MAX };
+    let table = labelled(digits.len(), Vec::new(), byte_classes(&digits));
+    Ok((Content::Images(images, table), Split { train, score }))
+}

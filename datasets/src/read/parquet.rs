@@ -1,0 +1,158 @@
+//! Parquet, through polars.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::io::Cursor;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use polars::prelude::{
+    ArrowDataType, Column, DataType, ParallelStrategy, ParquetReader, PolarsError, PolarsResult,
+    SerReader, TimeUnit,
+};
+
+use crate::parse::date::SECONDS_PER_DAY;
+use crate::parse::limits::{MAX_BYTES, TOO_MANY_BYTES, check_shape};
+use crate::parse::table::{Cells, MISSING, Table, quoted};
+
+const DAMAGED: &str = "is damaged, cut short or not a Parquet file";
+
+thread_local! {
+    static IS_READING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// polars panics on some damaged files. Such a panic is caught, and is not printed.
+pub(crate) fn read_parquet(bytes: &[u8]) -> Result<Table, String> {
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_READING.get() {
+                report(info);
+            }
+        }));
+    });
+    IS_READING.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| read(bytes)));
+    IS_READING.set(false);
+    outcome.unwrap_or_else(|_| Err(DAMAGED.into()))
+}
+
+fn damaged(error: PolarsError) -> String {
+    format!("{DAMAGED} ({})", error.to_string().lines().next().unwrap_or_default())
+}
+
+fn read(bytes: &[u8]) -> Result<Table, String> {
+    // Reading on this thread alone keeps a panic here, and stays within `--jobs`.
+    let mut reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
+    let rows = checked_rows(&mut reader, bytes.len())?;
+    let schema = reader.schema().map_err(damaged)?;
+    let fields: Vec<_> = schema.iter_values().collect();
+    let usable = (0..fields.len()).filter(|&index| unusable(&fields[index].dtype).is_none());
+    let usable: Vec<usize> = usable.collect();
+    if rows == 0 || usable.is_empty() {
+        return Err("has no rows, or no column of numbers, text or dates".into());
+    }
+    let frame = reader.with_projection(Some(usable)).finish().map_err(damaged)?;
+    let mut table = Table { rows, ..Table::default() };
+    let mut text_bytes = 0;
+    for field in fields {
+        let cells = match unusable(&field.dtype) {
+            Some(kind) => Cells::Unsupported(kind.into()),
+            None => {
+                let column = frame.column(&field.name).map_err(damaged)?;
+                if column.len() != rows {
+                    return Err(format!("{DAMAGED} ({} is too short)", quoted(&field.name)));
+                }
+                // One long value in a dictionary can be repeated without end.
+                let texts = column.str().into_iter().flat_map(|texts| texts.iter().flatten());
+                text_bytes += texts.map(|text| text.len() as u64).sum::<u64>();
+                if text_bytes > MAX_BYTES {
+                    return Err(format!("{TOO_MANY_BYTES} once decompressed"));
+                }
+                cells(column).map_err(damaged)?
+            }
+        };
+        table.columns.push((field.name.trim().into(), cells));
+    }
+    Ok(table)
+}
+
+/// The number of rows, once the footer's sizes agree with each other and with the limits.
+fn checked_rows(reader: &mut ParquetReader<Cursor<&[u8]>>, length: usize) -> Result<usize, String> {
+    let footer = reader.get_metadata().map_err(damaged)?;
+    let rows = footer.num_rows;
+    check_shape(rows, footer.schema_descr.columns().len())?;
+    let (mut grouped, mut unpacked) = (0_usize, 0_u64);
+    for group in &footer.row_groups {
+        grouped = grouped.saturating_add(group.num_rows());
+        for chunk in group.parquet_columns() {
+            unpacked = unpacked.saturating_add(chunk.uncompressed_size().unsigned_abs());
+            if chunk.byte_range().end > length as u64 {
+                return Err(format!("{DAMAGED} (a column lies past its end)"));
+            }
+        }
+    }
+    if grouped != rows {
+        return Err(format!("{DAMAGED} (it promises {rows} rows, and lists {grouped})"));
+    }
+    if unpacked > MAX_BYTES {
+        return Err(format!("{TOO_MANY_BYTES} once decompressed"));
+    }
+    Ok(rows)
+}
+
+/// What a column holds, if that is not one plain value for each row.
+fn unusable(kind: &ArrowDataType) -> Option<&'static str> {
+    use ArrowDataType::*;
+    match kind {
+        Null | Boolean | Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64
+        | Float32 | Float64 | Decimal(..) | Decimal32(..) | Decimal64(..) | Utf8 | LargeUtf8
+        | Utf8View | Date32 | Date64 | Timestamp(..) | Time32(_) | Time64(_) | Duration(_) => None,
+        Dictionary(_, values, _) => unusable(values),
+        List(_) | LargeList(_) | FixedSizeList(..) => Some("lists"),
+        Struct(_) | Map(..) => Some("records"),
+        Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => Some("raw bytes"),
+        Float16 => Some("16-bit floats"),
+        _ => Some("values of a type that cannot be read"),
+    }
+}
+
+fn cells(column: &Column) -> PolarsResult<Cells> {
+    let numbers = |column: &Column, divisor: f64| -> PolarsResult<Vec<f64>> {
+        let floats = column.cast(&DataType::Float64)?;
+        Ok(floats.f64()?.iter().map(|value| value.map_or(f64::NAN, |v| v / divisor)).collect())
+    };
+    let per_second = |unit: &TimeUnit| match unit {
+        TimeUnit::Nanoseconds => 1e9,
+        TimeUnit::Microseconds => 1e6,
+        TimeUnit::Milliseconds => 1e3,
+    };
+    let ticks = |divisor: f64| numbers(&column.to_physical_repr(), divisor);
+    Ok(match column.dtype() {
+        DataType::String => {
+            Cells::Text(column.str()?.iter().map(|cell| cell.unwrap_or_default().trim()).collect())
+        }
+        DataType::Boolean => Cells::Nominal {
+            levels: vec!["false".into(), "true".into()],
+            codes: column.bool()?.iter().map(|cell| cell.map_or(MISSING, u32::from)).collect(),
+        },
+        DataType::Categorical(..) | DataType::Enum(..) => {
+            let (texts, mut levels) = (column.cast(&DataType::String)?, Vec::new());
+            let mut code_of = HashMap::new();
+            let mut code = |level| {
+                *code_of.entry(level).or_insert_with(|| {
+                    levels.push(String::from(level));
+                    levels.len() as u32 - 1
+                })
+            };
+            let codes = texts.str()?.iter().map(|cell| cell.map_or(MISSING, &mut code)).collect();
+            Cells::Nominal { levels, codes }
+        }
+        DataType::Date => Cells::Dates(ticks(1.0)?),
+        DataType::Datetime(unit, _) => Cells::Dates(ticks(per_second(unit) * SECONDS_PER_DAY)?),
+        DataType::Time => Cells::Dates(ticks(1e9 * SECONDS_PER_DAY)?),
+        DataType::Duration(unit) => Cells::Numbers(ticks(per_second(unit))?),
+        _ => Cells::Numbers(numbers(column, 1.0)?),
+    })
+}
