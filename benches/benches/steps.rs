@@ -5,7 +5,7 @@ use benches::{CandleTrainer, Workload};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, Throughput, criterion_group, criterion_main};
 use datasets::{Entry, Fold, Split};
-use models::steps::{Device, FusedTrainer, Limits, Trainer, instruction_sets};
+use models::steps::{Device, Limits, Trainer, instruction_sets};
 use models::{Convolutions, Network, Optimizer};
 
 const BATCH: usize = 100;
@@ -47,13 +47,7 @@ fn mlp(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("mlp-step");
     time_peers(&mut group, &workload(1e-3));
     let mut fused = |name: &str, w: Workload, arch, aged| {
-        time(
-            &mut group,
-            name,
-            &w,
-            FusedTrainer::new(&w.network, &w.architecture, &w.weights, &w.fold, arch),
-            aged,
-        );
+        time(&mut group, name, &w, w.fused(arch), aged);
     };
     let sets = instruction_sets();
     for &(name, arch) in &sets {
@@ -72,7 +66,11 @@ fn cnn(criterion: &mut Criterion) {
     (network.convolutions, network.layers, network.optimizer) =
         (Some(convolutions), 0, Optimizer::Sgd);
     let mut group = criterion.benchmark_group("cnn-step");
-    time_peers(group.sample_size(10), &Workload::on_noise(network, 10 * BATCH, 28 * 28, Some(10)));
+    let workload = Workload::on_noise(network, 10 * BATCH, 28 * 28, Some(10));
+    time_peers(group.sample_size(10), &workload);
+    for (name, arch) in instruction_sets().into_iter().skip(1) {
+        time(&mut group, &format!("fused-{name}"), &workload, workload.fused(arch), 0);
+    }
 }
 
 criterion_group!(steps, mlp, cnn);

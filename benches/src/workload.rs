@@ -2,7 +2,9 @@
 
 use datasets::{Examples, Fold, Targets};
 use models::Network;
-use models::steps::{Architecture, BurnTrainer, Device, Dropout, Limits, Trainer, Uploaded};
+use models::steps::{
+    Arch, Architecture, BurnTrainer, Device, Dropout, FusedTrainer, Limits, Trainer, Uploaded,
+};
 use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -53,6 +55,11 @@ impl Workload {
             },
         };
         Self::new(network, Fold::plain(examples(rows), examples(rows.min(50))))
+    }
+
+    /// The fused trainer, with the instruction set `arch`.
+    pub fn fused(&self, arch: Arch) -> FusedTrainer<'_> {
+        FusedTrainer::new(&self.network, &self.architecture, &self.weights, &self.fold, arch)
     }
 
     /// burn's trainer on `device`.

@@ -1,7 +1,7 @@
 //! From the same weights, batches and dropout masks, every engine follows candle.
 
 use benches::{CandleTrainer, Workload};
-use models::steps::{Device, FusedTrainer, Limits, Trainer, instruction_sets};
+use models::steps::{Device, Limits, Trainer, instruction_sets};
 use models::{Convolutions, Network, Optimizer};
 
 const ROWS: usize = 50;
@@ -29,13 +29,14 @@ fn mlps() -> Vec<Workload> {
     ]
 }
 
+fn cnn(mut network: Network, side: usize, [blocks, filters, kernel, pool]: [usize; 4]) -> Workload {
+    let mut c = Convolutions::default();
+    (c.blocks, c.filters, c.kernel, c.pool) = (blocks, filters, kernel, pool);
+    network.convolutions = Some(c);
+    Workload::on_noise(network, ROWS, side * side, Some(10))
+}
+
 fn cnns() -> Vec<Workload> {
-    let cnn = |mut network: Network, side: usize, [blocks, filters, kernel, pool]: [usize; 4]| {
-        let mut c = Convolutions::default();
-        (c.blocks, c.filters, c.kernel, c.pool) = (blocks, filters, kernel, pool);
-        network.convolutions = Some(c);
-        Workload::on_noise(network, ROWS, side * side, Some(10))
-    };
     vec![
         // The two-block network.
         cnn(network(0, 1, 0.0, Optimizer::Sgd), 28, [2, 32, 5, 2]),
@@ -44,6 +45,22 @@ fn cnns() -> Vec<Workload> {
         cnn(network(1, 5, 0.0, Optimizer::Adam), 9, [1, 6, 3, 2]),
         // No pooling, and a kernel of one pixel.
         cnn(network(1, 3, 0.2, Optimizer::Sgd), 4, [3, 5, 1, 1]),
+    ]
+}
+
+/// Shapes that take each route through the fused step.
+fn awkward_shapes() -> Vec<Workload> {
+    let sgd = |layers, width, dropout| network(layers, width, dropout, Optimizer::Sgd);
+    vec![
+        // Filters that end inside a vector, with and without pooling, and a single one.
+        cnn(sgd(1, 40, 0.3), 13, [2, 17, 3, 2]),
+        cnn(sgd(1, 4, 0.3), 9, [3, 19, 3, 1]),
+        cnn(sgd(0, 1, 0.0), 12, [2, 1, 2, 2]),
+        // A batch in several chunks, whose masks must follow on.
+        cnn(sgd(0, 1, 0.5), 16, [2, 33, 2, 1]),
+        // A window larger than its map, and a kernel as large as its map.
+        cnn(sgd(0, 1, 0.0), 7, [2, 8, 1, 9]),
+        cnn(sgd(2, 16, 0.1), 11, [2, 48, 4, 2]),
     ]
 }
 
@@ -78,13 +95,12 @@ fn assert_follows_candle(workload: &Workload, trainer: impl Trainer) {
 
 #[test]
 fn the_fused_step_follows_candle_with_the_same_bits_on_every_instruction_set() {
-    for w in mlps() {
-        let fused =
-            |arch| FusedTrainer::new(&w.network, &w.architecture, &w.weights, &w.fold, arch);
+    for w in mlps().into_iter().chain(cnns()).chain(awkward_shapes()) {
+        let fused = |arch| w.fused(arch);
         let plain = train(&w, fused(instruction_sets()[0].1));
         for (name, arch) in instruction_sets() {
             assert_follows_candle(&w, fused(arch));
-            assert_eq!(train(&w, fused(arch)), plain, "{name}");
+            assert!(train(&w, fused(arch)) == plain, "{name}: {:?}", w.network);
         }
     }
 }

@@ -27,6 +27,7 @@ pub use svm::{Kernel, Solver, Svm};
 #[doc(hidden)]
 pub mod steps {
     pub use burn::tensor::Device;
+    pub use pulp::Arch;
 
     pub use crate::network::architecture::Architecture;
     pub use crate::network::burn_trainer::BurnTrainer;

@@ -19,8 +19,8 @@ impl CpuNetworks {
         Self
     }
 
-    pub fn name(family: Family) -> &'static str {
-        if family == Family::Mlp && vector_set().is_some() { "fused" } else { "burn-flex" }
+    pub fn name(_: Family) -> &'static str {
+        if vector_set().is_some() { "fused" } else { "burn-flex" }
     }
 
     /// The outputs for the fold's scored rows. Adds the time it takes alone to `seconds`.
@@ -34,10 +34,10 @@ impl CpuNetworks {
         let Training { network, architecture, .. } = *training;
         let weights = training.initial_weights();
         match vector_set() {
-            Some((_, arch)) if network.convolutions.is_none() => timed(seconds, || {
+            Some((_, arch)) => timed(seconds, || {
                 training.run(&mut FusedTrainer::new(network, architecture, &weights, fold, arch))
             }),
-            _ => {
+            None => {
                 let data = Uploaded::new(fold, &Device::flex(), Limits::NONE);
                 timed(seconds, || {
                     training.run(&mut BurnTrainer::new(network, architecture, &weights, data))
@@ -53,7 +53,7 @@ fn vector_set() -> Option<(&'static str, Arch)> {
     instruction_sets().into_iter().skip(1).next_back()
 }
 
-/// The vector instructions that MLPs train with on this CPU, if it has any that serve.
+/// The vector instructions that networks train with on this CPU, if it has any that serve.
 pub fn cpu_instructions() -> Option<&'static str> {
     vector_set().map(|(name, _)| name)
 }

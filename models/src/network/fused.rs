@@ -1,69 +1,72 @@
-//! The MLP's own CPU path: forward pass, backward pass and update in one call, with no allocation.
+//! The networks' own CPU path: forward pass, backward pass and update, with no allocation.
 //!
-//! Vectors run across a layer's units, and no sum ever crosses lanes. So every instruction set adds
+//! A batch goes forwards and backwards in chunks that stay in the cache. Every instruction set adds
 //! the same terms in the same order with fused multiply-adds, and gives the same bits.
 //!
 //! Subnormal numbers are many times slower on some processors, and the moments of a dead unit decay
 //! straight into them. Rust does not allow setting the processor's flush-to-zero mode, so values
 //! too small to matter are zeroed where they arise.
 
+mod convolution;
+mod dense;
+mod loss;
+mod masks;
 mod matrix;
+mod patches;
+mod pooling;
 mod product;
+mod sparse;
+mod sums;
+mod transpose;
 mod update;
+mod vectors;
 
 use std::ops::Range;
 
 use datasets::Fold;
 use ndarray::Array2;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
-use self::matrix::Matrix;
-use self::product::{Finish, Left, product};
-use self::update::{Parameters, Rule};
+use self::convolution::Convolution;
+use self::dense::Layer;
+use self::masks::Masks;
+use self::matrix::{LINE, Matrix};
+use self::update::{Layout, Parameters};
+pub use self::vectors::instruction_sets;
 use super::Network;
-use super::architecture::{Architecture, Dense};
-use super::trainer::{Dropout, Trainer, wanted_outputs};
+use super::architecture::Architecture;
+use super::trainer::{Dropout, Trainer};
 use crate::Failure;
 
-/// Smaller activations and gradients count as zero. The square of a larger one stays normal even
-/// after Adam scales it by 1 − β₂.
-const TINY: f32 = 1e-17;
+/// A chunk's outputs are about this many values. With their deltas they fit a second-level cache.
+const CHUNK_VALUES: usize = 1 << 15;
 
-/// Every instruction set that this processor can run, the plainest first.
-pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
-    let mut sets = vec![("scalar", Arch::Scalar)];
-    #[cfg(target_arch = "x86_64")]
-    {
-        sets.extend(pulp::x86::V3::try_new().map(|simd| ("avx2", Arch::V3(simd))));
-        sets.extend(pulp::x86::V4::try_new().map(|simd| ("avx512", Arch::V4(simd))));
-    }
-    #[cfg(target_arch = "aarch64")]
-    sets.push(("neon", Arch::new()));
-    sets
-}
-
-struct Layer {
-    shape: Dense,
-    parameters: Parameters,
-    /// The weights transposed, for passing gradients back. The first layer passes none.
-    transposed: Matrix,
-    /// A batch's outputs, after the ReLU and dropout.
+/// One layer's values for a chunk of rows.
+struct Units {
+    /// After the ReLU and dropout.
     outputs: Matrix,
     /// The loss's gradient with respect to them, before the ReLU.
     deltas: Matrix,
 }
 
-/// An MLP in training, with all the memory it will ever need.
+impl Units {
+    fn zeros(rows: usize, columns: usize, lanes: usize) -> Self {
+        let zeros = || Matrix::zeros(rows, columns, lanes);
+        Self { outputs: zeros(), deltas: zeros() }
+    }
+}
+
+/// A network in training, with all the memory it will ever need.
 pub struct FusedTrainer<'a> {
     network: &'a Network,
-    classifies: bool,
     fold: &'a Fold,
-    wanted: Array2<f32>,
-    order: Vec<u32>,
-    batch: Matrix,
-    layers: Vec<Layer>,
-    steps: u64,
     arch: Arch,
+    order: Vec<u32>,
+    inputs: Matrix,
+    blocks: Vec<Convolution>,
+    layers: Vec<Layer>,
+    masks: Masks,
+    parameters: Parameters,
 }
 
 impl<'a> FusedTrainer<'a> {
@@ -71,107 +74,119 @@ impl<'a> FusedTrainer<'a> {
     pub fn new(
         network: &'a Network,
         architecture: &Architecture,
-        mut weights: &[f32],
+        weights: &[f32],
         fold: &'a Fold,
         arch: Arch,
     ) -> Self {
-        let (rows, inputs) = fold.train.inputs.dim();
-        let (capacity, lanes) = (network.batch_size.min(rows), arch.dispatch(Lanes));
-        let layer = |(index, &shape): (usize, &Dense)| {
-            let own;
-            (own, weights) = weights.split_at((shape.inputs + 1) * shape.outputs);
-            Layer {
-                shape,
-                parameters: Parameters::new(own, shape, lanes),
-                transposed: Matrix::zeros(
-                    if index == 0 { 0 } else { shape.outputs },
-                    shape.inputs,
-                    lanes,
-                ),
-                outputs: Matrix::zeros(capacity, shape.outputs, lanes),
-                deltas: Matrix::zeros(capacity, shape.outputs, lanes),
-            }
-        };
-        Self {
-            network,
-            classifies: architecture.classifies,
-            fold,
-            wanted: wanted_outputs(&fold.train.targets),
-            order: (0..rows as u32).collect(),
-            batch: Matrix::zeros(capacity, inputs, lanes),
-            layers: architecture.dense.iter().enumerate().map(layer).collect(),
-            steps: 0,
-            arch,
+        let (rows, columns) = fold.train.inputs.dim();
+        let chunk = chunk_rows(network, architecture, rows);
+        let (inputs, mut layout) = (Matrix::zeros(chunk, columns, 1), Layout::default());
+        let block = |(index, shape)| Convolution::new(arch, shape, chunk, index == 0, &mut layout);
+        let blocks: Vec<_> = architecture.blocks.iter().enumerate().map(block).collect();
+        let mut layers: Vec<Layer> = Vec::new();
+        for (index, &shape) in architecture.dense.iter().enumerate() {
+            let before = layers.last().map(|l| &l.units).or(blocks.last().map(|b| &b.units));
+            let (first, hidden) = (before.is_none(), index + 1 < architecture.dense.len());
+            let inputs = before.map_or(&inputs, |units| &units.outputs);
+            layers.push(Layer::new(arch, shape, inputs, first, hidden, &mut layout));
         }
+        let pixels = architecture.blocks.last().map_or(0, |b| b.side.div_ceil(b.pool).pow(2));
+        let mut parameters = Parameters::zeros(&layout, network.optimizer);
+        let (values, mut weights) = (parameters.values.values_mut(), weights.iter());
+        places(&blocks, &layers, columns, |place| values[place] = *weights.next().unwrap_or(&0.0));
+        let (masks, order) = (Masks::new(arch, network.width, pixels), (0..rows as u32).collect());
+        Self { network, fold, arch, order, inputs, blocks, layers, masks, parameters }
     }
 
-    #[inline(always)]
-    fn forward<S: Simd>(&mut self, simd: S, rows: usize, mut dropout: Option<&mut Dropout>) {
-        let last = self.layers.len() - 1;
-        let mut inputs = &self.batch;
+    fn forward(&mut self, rows: usize, mut dropout: Option<&mut Dropout>) {
+        let parameters = self.parameters.values.values();
+        let (mut inputs, blocks, layers) = (&self.inputs, self.blocks.len(), self.layers.len());
+        for (index, block) in self.blocks.iter_mut().enumerate() {
+            block.forward(parameters, inputs, rows);
+            if index + 1 == blocks
+                && let Some((dropout, shape)) = dropout.take().zip(self.network.convolutions)
+            {
+                self.masks.drop_maps(dropout, &mut block.units.outputs, rows, shape.filters);
+            }
+            inputs = &block.units.outputs;
+        }
         for (index, layer) in self.layers.iter_mut().enumerate() {
-            let weights = &layer.parameters.values;
-            let biases = weights.padded_row(layer.shape.inputs);
-            let finish =
-                if index == last { Finish::Bias(biases) } else { Finish::BiasRelu(biases) };
-            product(simd, Left::rows_of(inputs, rows), weights, finish, &mut layer.outputs);
-            if let Some(dropout) = dropout.as_mut().filter(|_| index != last) {
-                (0..rows).for_each(|row| dropout.apply(layer.outputs.row_mut(row)));
+            layer.forward(parameters, inputs, rows);
+            if let Some(dropout) = dropout.as_mut().filter(|_| index + 1 < layers) {
+                self.masks.drop_units(dropout, &mut layer.units.outputs, rows);
             }
-            inputs = &layer.outputs;
+            inputs = &layer.units.outputs;
         }
     }
 
-    /// The gradient of the batch's mean loss with respect to the outputs.
-    #[inline(always)]
-    fn compare(&mut self, batch: Range<usize>) {
-        let last = self.layers.len() - 1;
-        let Layer { outputs, deltas, .. } = &mut self.layers[last];
-        let share = 1.0 / batch.len() as f32;
-        for (position, &row) in self.order[batch].iter().enumerate() {
-            let (outputs, deltas) = (outputs.row(position), deltas.row_mut(position));
-            let wanted = self.wanted.row(row as usize);
-            if !self.classifies {
-                deltas[0] = 2.0 * share * (outputs[0] - wanted[0]);
-                continue;
-            }
-            let top = outputs.iter().fold(f32::NEG_INFINITY, |top, &output| top.max(output));
-            for (delta, output) in deltas.iter_mut().zip(outputs) {
-                // A probability below e⁻²⁵ is lost beside the others, and would fade to subnormal.
-                *delta = if output - top < -25.0 { 0.0 } else { libm::expf(output - top) };
-            }
-            let scale = 1.0 / deltas.iter().sum::<f32>();
-            deltas
-                .iter_mut()
-                .zip(wanted)
-                .for_each(|(delta, wanted)| *delta = share * (*delta * scale - wanted));
-        }
-    }
-
-    #[inline(always)]
-    fn backward<S: Simd>(&mut self, simd: S, rows: usize, dropout_scale: f32) {
-        self.steps += 1;
-        let rule = Rule::new(self.network, self.steps);
+    fn backward(&mut self, rows: usize, dropout_scale: f32) {
+        let Parameters { values, gradient, .. } = &mut self.parameters;
+        let (values, gradient) = (values.values(), gradient.values_mut());
+        let hidden_scale = if self.blocks.is_empty() { dropout_scale } else { 1.0 };
         let mut layers = self.layers.as_mut_slice();
         while let Some((layer, earlier)) = layers.split_last_mut() {
-            let inputs = match earlier.last_mut() {
-                Some(before) => {
-                    layer.transposed.fill_with_transpose(&layer.parameters.values);
-                    let finish = Finish::Gate { outputs: &before.outputs, scale: dropout_scale };
-                    product(
-                        simd,
-                        Left::rows_of(&layer.deltas, rows),
-                        &layer.transposed,
-                        finish,
-                        &mut before.deltas,
-                    );
-                    &before.outputs
+            let hidden = earlier.last_mut().map(|layer| (&mut layer.units, hidden_scale));
+            let block = self.blocks.last_mut().map(|block| (&mut block.units, dropout_scale));
+            match hidden.or(block) {
+                Some((before, scale)) => {
+                    layer.accumulate(gradient, &before.outputs, rows);
+                    layer.pass_back(values, before, rows, scale);
                 }
-                None => &self.batch,
-            };
-            layer.parameters.descend(simd, inputs, &layer.deltas, rows, rule);
+                None => layer.accumulate(gradient, &self.inputs, rows),
+            }
             layers = earlier;
         }
+        let mut blocks = self.blocks.as_mut_slice();
+        while let Some((block, earlier)) = blocks.split_last_mut() {
+            match earlier.last_mut() {
+                Some(before) => block.backward(gradient, &mut before.units, rows),
+                None => block.accumulate(gradient, &self.inputs, rows),
+            }
+            blocks = earlier;
+        }
+    }
+
+    /// `rows` in consecutive chunks.
+    fn chunks(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (size, end) = (self.inputs.rows(), rows.end);
+        rows.step_by(size).map(move |start| start..end.min(start + size))
+    }
+}
+
+/// The rows in a chunk. They decide the order of sums, so no instruction set has a say.
+fn chunk_rows(network: &Network, architecture: &Architecture, rows: usize) -> usize {
+    let batch = network.batch_size.min(rows).max(1);
+    let maps = architecture.blocks.iter().map(|b| (b.side.div_ceil(b.pool).pow(2), b.filters));
+    let units = maps.chain(architecture.dense.iter().map(|layer| (1, layer.outputs)));
+    let values: usize = units.map(|(pixels, width)| pixels * width.next_multiple_of(LINE)).sum();
+    // Each chunk reads every weight, which a few rows would not repay.
+    let most = match architecture.blocks.is_empty() {
+        // An MLP's masks are drawn for a whole batch, one layer after another.
+        true if network.dropout > 0.0 => batch,
+        true => (CHUNK_VALUES / values).clamp(96, 128),
+        false => (CHUNK_VALUES / values).clamp(4, 128),
+    };
+    batch.div_ceil(batch.div_ceil(most))
+}
+
+/// Visits the place of each parameter, in the architecture's order.
+fn places(blocks: &[Convolution], layers: &[Layer], inputs: usize, mut visit: impl FnMut(usize)) {
+    blocks.iter().for_each(|block| block.places(&mut visit));
+    match blocks.last() {
+        Some(block) => layers[0].places(block.flattened(), &mut visit),
+        None => layers[0].places(0..inputs, &mut visit),
+    }
+    for pair in layers.windows(2) {
+        pair[1].places(0..pair[0].units.outputs.columns(), &mut visit);
+    }
+}
+
+/// Copies the chosen rows of `source` to the top of `inputs`.
+fn gather(inputs: &mut Matrix, source: &Array2<f32>, chosen: impl Iterator<Item = usize>) {
+    let source = source.as_slice().expect("encoded rows are in standard layout");
+    let columns = inputs.columns();
+    for (position, row) in chosen.enumerate() {
+        inputs.row_mut(position).copy_from_slice(&source[row * columns..][..columns]);
     }
 }
 
@@ -181,85 +196,43 @@ impl Trainer for FusedTrainer<'_> {
     }
 
     fn step(&mut self, batch: Range<usize>, dropout: &mut Dropout) {
-        self.arch.dispatch(Step { trainer: self, batch, dropout });
+        let (share, scale) = (1.0 / batch.len() as f32, dropout.scale());
+        let (train, last) = (&self.fold.train, self.layers.len() - 1);
+        let values = self.parameters.values.values();
+        self.blocks.iter_mut().for_each(|block| block.prepare(values));
+        self.layers.iter_mut().for_each(|layer| layer.prepare(values));
+        for chunk in self.chunks(batch) {
+            let rows = chunk.len();
+            let chosen = self.order[chunk.clone()].iter().map(|&row| row as usize);
+            gather(&mut self.inputs, &train.inputs, chosen);
+            self.forward(rows, scale.and(Some(&mut *dropout)));
+            loss::compare(&mut self.layers[last].units, &train.targets, &self.order[chunk], share);
+            self.backward(rows, scale.unwrap_or(1.0));
+        }
+        let gradient = self.parameters.gradient.values_mut();
+        self.blocks.iter_mut().for_each(|block| block.conclude(gradient));
+        self.parameters.descend(self.arch, self.network);
     }
 
     fn predict(&mut self) -> Result<Array2<f32>, Failure> {
-        Ok(self.arch.dispatch(Predict(self)))
+        let (inputs, last) = (&self.fold.score.inputs, self.layers.len() - 1);
+        let shape = (inputs.nrows(), self.layers[last].units.outputs.columns());
+        let mut all = Vec::with_capacity(shape.0 * shape.1);
+        for chunk in self.chunks(0..shape.0) {
+            gather(&mut self.inputs, inputs, chunk.clone());
+            self.forward(chunk.len(), None);
+            let outputs = &self.layers[last].units.outputs;
+            all.extend((0..chunk.len()).flat_map(|row| outputs.row(row)));
+        }
+        Array2::from_shape_vec(shape, all).map_err(|error| Failure::Other(error.to_string()))
     }
 
     fn weights(&self) -> Result<Vec<f32>, Failure> {
-        let matrices = self.layers.iter().map(|layer| &layer.parameters.values);
-        Ok(matrices
-            .flat_map(|matrix| (0..matrix.rows()).flat_map(|row| matrix.row(row)))
-            .copied()
-            .collect())
+        let (values, mut weights) = (self.parameters.values.values(), Vec::new());
+        let inputs = self.fold.train.inputs.ncols();
+        places(&self.blocks, &self.layers, inputs, |place| weights.push(values[place]));
+        Ok(weights)
     }
-}
-
-struct Lanes;
-
-impl WithSimd for Lanes {
-    type Output = usize;
-
-    fn with_simd<S: Simd>(self, _: S) -> usize {
-        S::F32_LANES
-    }
-}
-
-struct Step<'s, 'a> {
-    trainer: &'s mut FusedTrainer<'a>,
-    batch: Range<usize>,
-    dropout: &'s mut Dropout,
-}
-
-impl WithSimd for Step<'_, '_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { trainer, batch, dropout } = self;
-        let (rows, scale) = (batch.len(), dropout.scale());
-        let chosen = trainer.order[batch.clone()].iter().map(|&row| row as usize);
-        trainer.batch.gather(&trainer.fold.train.inputs, chosen);
-        trainer.forward(simd, rows, scale.and(Some(dropout)));
-        trainer.compare(batch);
-        trainer.backward(simd, rows, scale.unwrap_or(1.0));
-    }
-}
-
-struct Predict<'s, 'a>(&'s mut FusedTrainer<'a>);
-
-impl WithSimd for Predict<'_, '_> {
-    type Output = Array2<f32>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Array2<f32> {
-        let trainer = self.0;
-        let (inputs, last) = (&trainer.fold.score.inputs, trainer.layers.len() - 1);
-        let mut outputs = Array2::zeros((inputs.nrows(), trainer.layers[last].shape.outputs));
-        for start in (0..inputs.nrows()).step_by(trainer.batch.rows()) {
-            let chunk = start..inputs.nrows().min(start + trainer.batch.rows());
-            trainer.batch.gather(inputs, chunk.clone());
-            trainer.forward(simd, chunk.len(), None);
-            for row in chunk {
-                outputs
-                    .row_mut(row)
-                    .assign(&ndarray::aview1(trainer.layers[last].outputs.row(row - start)));
-            }
-        }
-        outputs
-    }
-}
-
-/// Zero where the magnitude is below `limit`. NaN passes, so that divergence is still seen.
-#[inline(always)]
-fn flush<S: Simd>(simd: S, x: S::f32s, limit: f32) -> S::f32s {
-    simd.select_f32s(
-        simd.less_than_f32s(simd.abs_f32s(x), simd.splat_f32s(limit)),
-        simd.splat_f32s(0.0),
-        x,
-    )
 }
 
 #[cfg(test)]
@@ -286,14 +259,13 @@ mod tests {
             // A first moment takes about 800 steps to decay that far, and a second one 80,000.
             for _ in 0..200_000 / layers {
                 trainer.step(0..20, &mut dropout);
-                for layer in &trainer.layers {
-                    let matrices =
-                        layer.parameters.state().into_iter().chain([&layer.outputs, &layer.deltas]);
-                    assert!(
-                        !matrices.flat_map(Matrix::values).any(|x| x.is_subnormal()),
-                        "{network:?}"
-                    );
-                }
+                let Parameters { values, moments, .. } = &trainer.parameters;
+                let units = trainer.layers.iter().map(|layer| &layer.units);
+                let matrices = units.flat_map(|u| [&u.outputs, &u.deltas]).chain([values, moments]);
+                assert!(
+                    !matrices.flat_map(Matrix::values).any(|x| x.is_subnormal()),
+                    "{network:?}"
+                );
             }
         }
     }

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use datasets::{Part, Targets};
 use ndarray::Array2;
-use rand::Rng;
 use rand::seq::SliceRandom;
+use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
 
 use super::Network;
@@ -78,6 +78,12 @@ impl Dropout {
     /// The factor for the survivors, or `None` if nothing is dropped.
     pub fn scale(&self) -> Option<f32> {
         (self.threshold > 0).then_some(self.scale)
+    }
+
+    /// The next units' draws. Returns the threshold below which one is dropped, and the scale.
+    pub(super) fn draw(&mut self, draws: &mut [u32]) -> (u32, f32) {
+        self.generator.fill(draws);
+        (self.threshold, self.scale)
     }
 
     /// Multiplies each value by zero or by the scale.

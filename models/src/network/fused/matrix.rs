@@ -1,9 +1,7 @@
 //! A matrix whose rows are whole, aligned vectors.
 
-use ndarray::Array2;
-
 /// A cache line, which is also the widest vector, in f32s.
-const ALIGNMENT: usize = 16;
+pub(super) const LINE: usize = 16;
 
 /// Each row is padded with zeros to a multiple of the vector length.
 pub(super) struct Matrix {
@@ -18,8 +16,8 @@ pub(super) struct Matrix {
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize, lanes: usize) -> Self {
         let stride = columns.next_multiple_of(lanes);
-        let storage = vec![0.0_f32; rows * stride + ALIGNMENT];
-        let offset = storage.as_ptr().align_offset(ALIGNMENT * size_of::<f32>()).min(ALIGNMENT);
+        let storage = vec![0.0_f32; rows * stride + LINE];
+        let offset = storage.as_ptr().align_offset(LINE * size_of::<f32>()).min(LINE);
         Self { storage, offset, rows, columns, stride }
     }
 
@@ -41,22 +39,28 @@ impl Matrix {
     /// Every row with its padding.
     #[inline(always)]
     pub fn values(&self) -> &[f32] {
-        &self.storage[self.offset..][..self.rows * self.stride]
+        self.top(self.rows)
     }
 
     #[inline(always)]
     pub fn values_mut(&mut self) -> &mut [f32] {
-        &mut self.storage[self.offset..][..self.rows * self.stride]
+        self.top_mut(self.rows)
+    }
+
+    /// The first `rows` rows with their padding.
+    #[inline(always)]
+    pub fn top(&self, rows: usize) -> &[f32] {
+        &self.storage[self.offset..][..rows * self.stride]
     }
 
     #[inline(always)]
-    pub fn padded_row(&self, row: usize) -> &[f32] {
-        &self.storage[self.offset + row * self.stride..][..self.stride]
+    pub fn top_mut(&mut self, rows: usize) -> &mut [f32] {
+        &mut self.storage[self.offset..][..rows * self.stride]
     }
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[f32] {
-        &self.padded_row(row)[..self.columns]
+        &self.storage[self.offset + row * self.stride..][..self.columns]
     }
 
     #[inline(always)]
@@ -64,22 +68,15 @@ impl Matrix {
         &mut self.storage[self.offset + row * self.stride..][..self.columns]
     }
 
-    /// Copies the chosen rows of `source` to the top.
-    #[inline(always)]
-    pub fn gather(&mut self, source: &Array2<f32>, chosen: impl Iterator<Item = usize>) {
-        let source = source.as_slice().expect("encoded rows are in standard layout");
-        let columns = self.columns;
-        for (position, row) in chosen.enumerate() {
-            self.row_mut(position).copy_from_slice(&source[row * columns..][..columns]);
+    /// Values in [−1, 1] with no pattern that a kernel could exploit.
+    #[cfg(test)]
+    pub fn filled(rows: usize, columns: usize, lanes: usize) -> Self {
+        let mut matrix = Self::zeros(rows, columns, lanes);
+        for row in 0..rows {
+            for (column, value) in matrix.row_mut(row).iter_mut().enumerate() {
+                *value = ((row * 131 + column * 17 + columns + 3 * rows) as f32).sin();
+            }
         }
-    }
-
-    /// Becomes the transpose of as many of `source`'s first rows as it has columns.
-    #[inline(always)]
-    pub fn fill_with_transpose(&mut self, source: &Self) {
-        for row in 0..self.rows {
-            let column = source.values().chunks_exact(source.stride).map(|values| values[row]);
-            self.row_mut(row).iter_mut().zip(column).for_each(|(to, from)| *to = from);
-        }
+        matrix
     }
 }

@@ -1,259 +1,225 @@
-//! The one matrix product behind the forward pass, the backward pass and the weight gradient.
+//! The matrix product behind dense layers and convolutions, forwards and backwards.
+//!
+//! The left factor is read one number at a time, at a row's offset plus a term's. So it can be
+//! transposed, or be the overlapping patches of an image, without being copied.
 
-use pulp::Simd;
+use pulp::{Arch, Simd, WithSimd};
 
-use super::matrix::Matrix;
-use super::{TINY, flush};
+use super::vectors::{gate, relu};
 
-/// The left factor, which is read one number at a time and so can be transposed for free.
+/// Where each row, or each term of a sum, starts.
+///
+/// Only this module implements it, since the kernel relies on `largest`.
+pub(super) trait Offsets: Copy {
+    fn count(self) -> usize;
+    fn at(self, index: usize) -> usize;
+    /// No offset below `count` is larger.
+    fn largest(self) -> usize;
+}
+
+/// `Steps(count, step)` are evenly spaced offsets from zero.
 #[derive(Clone, Copy)]
-pub(super) struct Left<'a> {
-    values: &'a [f32],
-    rows: usize,
-    depth: usize,
-    row_step: usize,
-    depth_step: usize,
-}
+pub(super) struct Steps(pub usize, pub usize);
 
-impl<'a> Left<'a> {
-    /// The first `rows` rows of `matrix`.
+impl Offsets for Steps {
     #[inline(always)]
-    pub fn rows_of(matrix: &'a Matrix, rows: usize) -> Self {
-        Self {
-            values: matrix.values(),
-            rows,
-            depth: matrix.columns(),
-            row_step: matrix.stride(),
-            depth_step: 1,
-        }
+    fn count(self) -> usize {
+        self.0
     }
 
     #[inline(always)]
-    pub fn transposed(self) -> Self {
-        let Self { values, rows, depth, row_step, depth_step } = self;
-        Self { values, rows: depth, depth: rows, row_step: depth_step, depth_step: row_step }
+    fn at(self, index: usize) -> usize {
+        index * self.1
+    }
+
+    #[inline(always)]
+    fn largest(self) -> usize {
+        self.0.saturating_sub(1).saturating_mul(self.1)
     }
 }
 
-/// What happens to each sum before it is stored.
+impl Offsets for &[usize] {
+    #[inline(always)]
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn at(self, index: usize) -> usize {
+        self[index]
+    }
+
+    #[inline(always)]
+    fn largest(self) -> usize {
+        self.iter().fold(0, |largest, &offset| largest.max(offset))
+    }
+}
+
+/// What happens to each sum as it is stored.
 #[derive(Clone, Copy)]
 pub(super) enum Finish<'a> {
-    Nothing,
+    /// It is added to what was there.
+    Add,
     Bias(&'a [f32]),
     BiasRelu(&'a [f32]),
-    /// The derivative of ReLU and dropout: `scale` where the unit's output is not zero.
+    /// Times `scale` where `outputs`, which is laid out like the result, is not zero; else zero.
     Gate {
-        outputs: &'a Matrix,
+        outputs: &'a [f32],
         scale: f32,
     },
 }
 
-/// Writes `left × right`, finished, to the top of `out`. Only `right`'s first rows are used.
-#[inline(always)]
-pub(super) fn product<S: Simd>(
-    simd: S,
-    left: Left,
-    right: &Matrix,
-    finish: Finish,
-    out: &mut Matrix,
-) {
-    assert_eq!(right.stride(), out.stride());
-    let job = Product {
-        simd,
-        left,
-        right: S::as_simd_f32s(right.values()).0,
-        finish,
-        width: right.stride() / S::F32_LANES,
-    };
-    let out = S::as_mut_simd_f32s(out.values_mut()).0;
-    // Twelve sums in flight hide the multiply-add's latency, and still fit AVX2's registers.
-    for column in (0..job.width / 2).map(|pair| 2 * pair) {
-        job.strip::<6, 2>(column, out);
-    }
-    if job.width % 2 == 1 {
-        job.strip::<10, 1>(job.width - 1, out);
-    }
+/// `out[out_rows[i] + j]` gets the sum over k of `left[rows[i] + terms[k]] × right[k × stride + j]`,
+/// for each j below `columns`, which is a whole number of vectors.
+pub(super) struct Product<'a, R, T, O> {
+    pub left: &'a [f32],
+    pub rows: R,
+    pub terms: T,
+    pub right: &'a [f32],
+    pub stride: usize,
+    pub columns: usize,
+    pub finish: Finish<'a>,
+    pub out: &'a mut [f32],
+    pub out_rows: O,
 }
 
-/// `width` and all columns are counted in vectors.
-struct Product<'a, S: Simd> {
-    simd: S,
-    left: Left<'a>,
-    right: &'a [S::f32s],
-    finish: Finish<'a>,
-    width: usize,
-}
-
-impl<S: Simd> Product<'_, S> {
-    #[inline(always)]
-    fn strip<const ROWS: usize, const VECTORS: usize>(&self, column: usize, out: &mut [S::f32s]) {
-        let mut row = self.tiles::<ROWS, VECTORS>(0, column, out);
-        row = self.tiles::<4, VECTORS>(row, column, out);
-        row = self.tiles::<2, VECTORS>(row, column, out);
-        self.tiles::<1, VECTORS>(row, column, out);
+impl<R: Offsets, T: Offsets, O: Offsets> Product<'_, R, T, O> {
+    pub fn run(self, arch: Arch) {
+        arch.dispatch(self);
     }
 
-    /// Computes as many whole tiles as fit from `row` on, and returns the first row left over.
+    /// Panics unless every index of the formula, and of its finish, is within its slice.
     #[inline(always)]
-    fn tiles<const ROWS: usize, const VECTORS: usize>(
-        &self,
-        mut row: usize,
-        column: usize,
-        out: &mut [S::f32s],
-    ) -> usize {
-        while row + ROWS <= self.left.rows {
-            let sums = self.sums::<ROWS, VECTORS>(row, column);
-            self.store(sums, row * self.width + column, column, out);
+    fn check(&self, lanes: usize) {
+        let end = |offset: usize| offset.saturating_add(self.columns);
+        let (terms, out_end) = (self.terms.count(), end(self.out_rows.largest()));
+        assert!(self.columns.is_multiple_of(lanes) && self.out_rows.count() == self.rows.count());
+        assert!(out_end <= self.out.len());
+        if terms > 0 {
+            assert!(self.rows.largest().saturating_add(self.terms.largest()) < self.left.len());
+            assert!(end(Steps(terms, self.stride).largest()) <= self.right.len());
+        }
+        match self.finish {
+            Finish::Add => {}
+            Finish::Bias(biases) | Finish::BiasRelu(biases) => assert!(end(0) <= biases.len()),
+            Finish::Gate { outputs, .. } => assert!(out_end <= outputs.len()),
+        }
+    }
+
+    /// All rows of `VECTORS` vectors from `column` on, in tiles of at most `ROWS` rows.
+    #[inline(always)]
+    fn strip<S: Simd, const ROWS: usize, const VECTORS: usize>(&mut self, simd: S, column: usize) {
+        let (mut row, rows) = (0, self.rows.count());
+        while rows - row >= ROWS {
+            self.tile::<S, ROWS, VECTORS>(simd, row, column);
             row += ROWS;
         }
-        row
+        if ROWS > 4 && rows - row >= 4 {
+            self.tile::<S, 4, VECTORS>(simd, row, column);
+            row += 4;
+        }
+        match rows - row {
+            3 => self.tile::<S, 3, VECTORS>(simd, row, column),
+            2 => self.tile::<S, 2, VECTORS>(simd, row, column),
+            1 => self.tile::<S, 1, VECTORS>(simd, row, column),
+            _ => {}
+        }
     }
 
+    /// Only after `check`, and only for a tile within the rows and columns.
     #[inline(always)]
     #[allow(unsafe_code, clippy::needless_range_loop)]
-    fn sums<const ROWS: usize, const VECTORS: usize>(
-        &self,
+    fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
+        &mut self,
+        simd: S,
         row: usize,
         column: usize,
-    ) -> [[S::f32s; VECTORS]; ROWS] {
-        let (simd, Left { depth, row_step, depth_step, .. }) = (self.simd, self.left);
-        let mut sums = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
-        if depth == 0 {
-            return sums;
+    ) {
+        let mut starts = [self.left.as_ptr(); ROWS];
+        for r in 0..ROWS {
+            starts[r] = starts[r].wrapping_add(self.rows.at(row + r));
         }
-        let left = &self.left.values[row * row_step..]
-            [..=(ROWS - 1) * row_step + (depth - 1) * depth_step];
-        let right = &self.right[column..][..(depth - 1) * self.width + VECTORS];
-        for k in 0..depth {
+        let mut sums = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
+        for k in 0..self.terms.count() {
+            let term = self.terms.at(k);
+            // SAFETY: `check` found the last term's columns within `right`.
+            let right = unsafe { read::<S, VECTORS>(self.right, k * self.stride + column) };
             for r in 0..ROWS {
-                // SAFETY: the index grows with r and k, and `left` was cut to end at its largest.
-                let factor =
-                    simd.splat_f32s(unsafe { *left.get_unchecked(r * row_step + k * depth_step) });
+                // SAFETY: `check` found the largest row's offset plus the largest term's in `left`.
+                let factor = simd.splat_f32s(unsafe { *starts[r].add(term) });
                 for v in 0..VECTORS {
-                    // SAFETY: likewise for `right`, with k and v.
-                    let vector = unsafe { *right.get_unchecked(k * self.width + v) };
-                    sums[r][v] = simd.mul_add_f32s(factor, vector, sums[r][v]);
+                    sums[r][v] = simd.mul_add_f32s(factor, right[v], sums[r][v]);
                 }
             }
         }
-        sums
-    }
-
-    #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
-    fn store<const ROWS: usize, const VECTORS: usize>(
-        &self,
-        sums: [[S::f32s; VECTORS]; ROWS],
-        corner: usize,
-        column: usize,
-        out: &mut [S::f32s],
-    ) {
-        let (simd, zero) = (self.simd, self.simd.splat_f32s(0.0));
-        // A closure here would be compiled without the instruction set, unless it happened to be inlined.
-        macro_rules! each {
-            (|$sum:ident, $at:ident, $v:ident| $finished:expr) => {
+        let (out, out_rows) = (&mut *self.out, self.out_rows);
+        macro_rules! store {
+            ($from:expr, $index:expr, |$at:ident, $sum:ident, $other:ident| $finished:expr) => {
                 for r in 0..ROWS {
-                    for $v in 0..VECTORS {
-                        let ($sum, $at) = (sums[r][$v], corner + r * self.width + $v);
-                        out[$at] = $finished;
+                    let $at = out_rows.at(row + r) + column;
+                    // SAFETY: `check` found all columns of the biases, and of the furthest row of
+                    // `out` and of the gate's outputs, within their slices.
+                    let mut vectors = unsafe { read::<S, VECTORS>($from, $index) };
+                    for v in 0..VECTORS {
+                        let ($sum, $other) = (sums[r][v], vectors[v]);
+                        vectors[v] = $finished;
+                    }
+                    // SAFETY: likewise.
+                    unsafe {
+                        out.as_mut_ptr().add($at).cast::<[_; VECTORS]>().write_unaligned(vectors);
                     }
                 }
             };
         }
         match self.finish {
-            Finish::Nothing => each!(|sum, at, v| sum),
-            Finish::Bias(biases) => {
-                let biases = &S::as_simd_f32s(biases).0[column..][..VECTORS];
-                each!(|sum, at, v| simd.add_f32s(sum, biases[v]));
-            }
+            Finish::Add => store!(out, at, |at, sum, old| simd.add_f32s(sum, old)),
+            Finish::Bias(biases) => store!(biases, column, |at, sum, b| simd.add_f32s(sum, b)),
             Finish::BiasRelu(biases) => {
-                let biases = &S::as_simd_f32s(biases).0[column..][..VECTORS];
-                each!(|sum, at, v| {
-                    let x = simd.add_f32s(sum, biases[v]);
-                    simd.select_f32s(simd.less_than_f32s(x, simd.splat_f32s(TINY)), zero, x)
-                });
+                store!(biases, column, |at, sum, b| relu(simd, simd.add_f32s(sum, b)));
             }
             Finish::Gate { outputs, scale } => {
-                let outputs = S::as_simd_f32s(outputs.values()).0;
-                each!(|sum, at, v| {
-                    let passed = flush(simd, simd.mul_f32s(sum, simd.splat_f32s(scale)), TINY);
-                    simd.select_f32s(simd.less_than_f32s(zero, outputs[at]), passed, zero)
-                });
+                let scale = simd.splat_f32s(scale);
+                store!(outputs, at, |at, sum, y| gate(simd, simd.mul_f32s(sum, scale), y));
             }
         }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use pulp::WithSimd;
+/// # Safety
+///
+/// `values` must hold `VECTORS` vectors from `index` on.
+#[inline(always)]
+#[allow(unsafe_code)]
+unsafe fn read<S: Simd, const VECTORS: usize>(values: &[f32], index: usize) -> [S::f32s; VECTORS] {
+    // SAFETY: the caller vouches for the range, and any f32s make a vector.
+    unsafe { values.as_ptr().add(index).cast::<[S::f32s; VECTORS]>().read_unaligned() }
+}
 
-    use super::*;
-    use crate::network::fused::instruction_sets;
+impl<R: Offsets, T: Offsets, O: Offsets> WithSimd for Product<'_, R, T, O> {
+    type Output = ();
 
-    struct AgainstPlainLoops;
-
-    fn filled(rows: usize, columns: usize, lanes: usize) -> Matrix {
-        let mut matrix = Matrix::zeros(rows, columns, lanes);
-        for row in 0..rows {
-            for (column, value) in matrix.row_mut(row).iter_mut().enumerate() {
-                *value = ((row * 131 + column * 17 + columns) as f32).sin();
-            }
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // As a local, its fields stay in registers across the stores.
+        let mut this = Self { out: &mut *self.out, ..self };
+        if this.rows.count() == 0 {
+            return;
         }
-        matrix
-    }
-
-    impl WithSimd for AgainstPlainLoops {
-        type Output = ();
-
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, simd: S) {
-            let lanes = S::F32_LANES;
-            for rows in 1..=23 {
-                for (depth, columns) in [(1, 1), (2, 7), (3, 17), (26, 32), (5, 33), (31, 70)] {
-                    let (plain, turned) = (filled(rows, depth, lanes), filled(depth, rows, lanes));
-                    let (right, gates) =
-                        (filled(depth + 1, columns, lanes), filled(rows, columns, lanes));
-                    let biases = right.padded_row(depth);
-                    let gate = Finish::Gate { outputs: &gates, scale: 2.0 };
-                    for finish in
-                        [Finish::Nothing, Finish::Bias(biases), Finish::BiasRelu(biases), gate]
-                    {
-                        let mut outs = [(); 2].map(|()| Matrix::zeros(rows, columns, lanes));
-                        product(simd, Left::rows_of(&plain, rows), &right, finish, &mut outs[0]);
-                        product(
-                            simd,
-                            Left::rows_of(&turned, depth).transposed(),
-                            &right,
-                            finish,
-                            &mut outs[1],
-                        );
-                        for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
-                            let expected = |left: &dyn Fn(usize) -> f32| {
-                                let sum = (0..depth)
-                                    .fold(0.0, |sum, k| left(k).mul_add(right.row(k)[j], sum));
-                                match finish {
-                                    Finish::Nothing => sum,
-                                    Finish::Bias(_) => sum + biases[j],
-                                    Finish::BiasRelu(_) => (sum + biases[j]).max(0.0),
-                                    Finish::Gate { .. } => {
-                                        2.0 * sum * f32::from(gates.row(i)[j] > 0.0)
-                                    }
-                                }
-                            };
-                            assert_eq!(outs[0].row(i)[j], expected(&|k| plain.row(i)[k]));
-                            assert_eq!(outs[1].row(i)[j], expected(&|k| turned.row(k)[i]));
-                        }
-                    }
-                }
+        this.check(S::F32_LANES);
+        // Twelve sums in flight hide the multiply-add's latency, and still fit AVX2's registers.
+        let mut column = 0;
+        while column < this.columns {
+            let vectors = match (this.columns - column) / S::F32_LANES {
+                1 => 1,
+                3 => 3,
+                _ => 2,
+            };
+            match vectors {
+                1 => this.strip::<S, 8, 1>(simd, column),
+                2 => this.strip::<S, 6, 2>(simd, column),
+                _ => this.strip::<S, 4, 3>(simd, column),
             }
-        }
-    }
-
-    #[test]
-    fn every_instruction_set_equals_plain_loops_at_awkward_sizes() {
-        for (_, arch) in instruction_sets() {
-            arch.dispatch(AgainstPlainLoops);
+            column += vectors * S::F32_LANES;
         }
     }
 }
