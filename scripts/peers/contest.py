@@ -1,0 +1,79 @@
+"""Finding each peer's best settings for a piece of work, then timing it against the harness."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .harness import Harness, Source
+from .peer import Setting
+from .work import Timing, Work
+from .workers import Layout
+
+PROBE_SECONDS = 0.3
+# A probe is short, so whatever comes this near to the fastest also does the whole work.
+CLOSE_CALL = 1.15
+
+
+@dataclass(frozen=True)
+class Entry:
+    setting: Setting
+    layout: Layout
+
+    def __str__(self) -> str:
+        return f"{self.setting}, {self.layout.name}"
+
+
+@dataclass(frozen=True)
+class Result:
+    harness: Timing
+    peer: Timing
+    winner: str
+
+    @property
+    def ratio(self) -> float:
+        return self.peer.seconds / self.harness.seconds
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def shortlist(work: Work, settings: Sequence[Setting], layouts: Sequence[Layout]) -> list[Entry]:
+    """Probe every setting in the first layout, and each library's best in the others."""
+    estimates: dict[Entry, float] = {}
+
+    def probe(entry: Entry) -> None:
+        estimates[entry] = entry.layout.probe(entry.setting, work, PROBE_SECONDS)
+        note(f"    about {estimates[entry]:.2f} s: {entry}")
+
+    for setting in settings:
+        probe(Entry(setting, layouts[0]))
+    slowest_first = sorted(estimates, key=estimates.__getitem__, reverse=True)
+    for best in {entry.setting.library: entry.setting for entry in slowest_first}.values():
+        for layout in layouts[1:]:
+            probe(Entry(best, layout))
+    limit = CLOSE_CALL * min(estimates.values())
+    return [entry for entry, estimate in estimates.items() if estimate <= limit]
+
+
+@dataclass(frozen=True)
+class Contest:
+    harness: Harness
+    layouts: Sequence[Layout]
+    cores: int
+
+    def hold(self, work: Work, source: Source, settings: Sequence[Setting], rounds: int) -> Result:
+        """The sides take turns, and each keeps its shortest time of the same number of rounds."""
+        entries = shortlist(work, settings, self.layouts)
+        ours: list[Timing] = []
+        theirs: list[tuple[Timing, Entry]] = []
+        for _ in range(rounds):
+            ours.append(self.harness.time(work, source, self.cores))
+            note(f"    {ours[-1].seconds:.3f} s: harness")
+            for entry in entries:
+                theirs.append((entry.layout.run(entry.setting), entry))
+                note(f"    {theirs[-1][0].seconds:.3f} s: {entry}")
+        for layout in self.layouts:
+            layout.forget()
+        peer, winner = min(theirs, key=lambda timed: timed[0].seconds)
+        return Result(min(ours, key=lambda timing: timing.seconds), peer, str(winner))

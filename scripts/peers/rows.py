@@ -1,0 +1,161 @@
+"""The rows that compare the harness with a peer."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import geometric_mean
+
+from . import agreement, configurations, data
+from .agreement import Agreement
+from .contest import Contest, Result, note
+from .keras_network import Keras
+from .peer import Setting
+from .sklearn_mlp import SklearnMlp
+from .sklearn_svm import Libsvm
+from .table import Line
+from .work import Grid, Network, Split, Trainings
+
+BOTH = (True, False)
+# Every MLP's batch size divides the training rows, so that Keras compiles for one shape.
+DIAMONDS_ROWS = (41_000, 2_050)
+MNIST_GUESS = math.log(10)
+# A configuration of the family takes long enough over a step that few of them do.
+FAMILY_BATCHES = 6
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What all rows share. `size` scales the networks' steps, for trying the script out."""
+
+    contest: Contest
+    size: float
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self.size))
+
+    def trainings(self, network: Network, split: Split, *rates: float) -> Trainings:
+        """A repeat for each core, since the harness trains one network on one core."""
+        return Trainings(network, split, rates, repeats=self.contest.cores)
+
+    @property
+    def data_dir(self) -> Path:
+        assert self.contest.harness.data_dir, "it is looked for before any row starts"
+        return self.contest.harness.data_dir
+
+    @property
+    def scratch(self) -> Path:
+        return self.contest.harness.scratch
+
+
+def line(work: str, result: Result, errors: Agreement, images: int | None = None) -> Line:
+    """Seconds, or given the images trained on, images per second."""
+    ours, theirs = (
+        f"{images / timing.seconds:,.0f} images/s" if images else f"{timing.seconds:.3g} s"
+        for timing in (result.harness, result.peer)
+    )
+    return Line(work, ours, theirs, f"{result.ratio:.2f}×", errors, result.winner)
+
+
+def images_of(work: Trainings) -> int:
+    return work.count * work.steps * work.network.batch_size
+
+
+def mlp_settings(network: Network, single_steps: bool) -> Sequence[Setting]:
+    """scikit-learn has no dropout."""
+    epoch = DIAMONDS_ROWS[0] // network.batch_size
+    keras = [
+        Keras(jit, steps) for jit in BOTH for steps in ([epoch, 1] if single_steps else [epoch])
+    ]
+    return keras if network.dropout else [SklearnMlp(), *keras]
+
+
+def rmse_of_a_guess(split: Split) -> float:
+    return float((split.score_targets**2).mean() ** 0.5)
+
+
+def mlp(bench: Bench) -> Line:
+    split, source = data.diamonds(bench.scratch, *DIAMONDS_ROWS)
+    network = configurations.BASE_MLP
+    network = replace(network, epochs=bench.scaled(network.epochs))
+    work = bench.trainings(network, split, 5e-4, 1e-3, 2e-3)
+    result = bench.contest.hold(work, source, mlp_settings(network, single_steps=True), rounds=3)
+    errors = agreement.of_networks([result], "RMSE", rmse_of_a_guess(split), factor=1.1)
+    title = f"MLP on diamonds, {network}: {work.count} trainings of {work.steps:,} steps"
+    return line(title, result, errors)
+
+
+def mlp_space(bench: Bench) -> Line:
+    split, source = data.diamonds(bench.scratch, *DIAMONDS_ROWS)
+    parts, ratios, checks = [], [], []
+    for network in configurations.MLP_SPACE:
+        note(f"  {network}")
+        network = replace(network, epochs=bench.scaled(network.epochs))
+        work = bench.trainings(network, split, 1e-3)
+        settings = mlp_settings(network, single_steps=False)
+        result = bench.contest.hold(work, source, settings, rounds=1)
+        errors = agreement.unchecked(result)
+        if network.width > 1:
+            errors = agreement.of_networks([result], "RMSE", rmse_of_a_guess(split), factor=1.5)
+            checks.append(errors.alike)
+        parts.append(line(f"MLP, {network}: {work.steps:,} steps", result, errors))
+        ratios.append(result.ratio)
+        note(f"  {parts[-1]}")
+    worst = ratios.index(min(ratios))
+    return replace(
+        parts[worst],
+        work=f"MLPs on diamonds, the worst of {len(parts)}: {configurations.MLP_SPACE[worst]}",
+        agreement=Agreement(f"{sum(checks)} of the {len(checks)} wider than 1 agree", all(checks)),
+        parts=tuple(parts),
+    )
+
+
+def cnn(bench: Bench) -> Line:
+    network, stride = configurations.TWO_BLOCKS, 10
+    images = bench.scaled(12) * stride * network.batch_size
+    split, source = data.mnist(bench.data_dir, images, score=1000)
+    work = bench.trainings(network, split, 0.05)
+    settings = [Keras(jit, steps) for jit in BOTH for steps in (stride, 1)]
+    result = bench.contest.hold(work, source, settings, rounds=2)
+    errors = agreement.of_networks([result], "log loss", MNIST_GUESS, factor=1.6)
+    title = f"Two-block CNN on MNIST: {work.count} trainings of {work.steps} steps"
+    return line(title, result, errors, images_of(work))
+
+
+def cnn_family(bench: Bench) -> Line:
+    parts, results = [], []
+    for network in configurations.cnn_family():
+        note(f"  {network}")
+        images = bench.scaled(FAMILY_BATCHES) * network.batch_size
+        split, source = data.mnist(bench.data_dir, images, score=500)
+        work = bench.trainings(network, split, 2e-3)
+        # Beside a compiled step of this length a call costs nothing, and a longer probe much.
+        settings = [Keras(False, network.epochs), Keras(True, 1)]
+        result = bench.contest.hold(work, source, settings, rounds=1)
+        title = f"CNN, {network}: {work.steps} steps"
+        parts.append(line(title, result, agreement.unchecked(result), images_of(work)))
+        results.append(result)
+        note(f"  {parts[-1]}")
+    ratios = [result.ratio for result in results]
+    return Line(
+        f"Nine-parameter CNN family on MNIST, the geometric mean of {len(parts)}",
+        "",
+        "",
+        f"{geometric_mean(ratios):.2f}× ({min(ratios):.2f} to {max(ratios):.2f})",
+        agreement.of_networks(results, "mean log loss", MNIST_GUESS, factor=1.15),
+        "Keras",
+        tuple(parts),
+    )
+
+
+def svm(bench: Bench) -> Line:
+    folds, source = data.image(bench.data_dir, bench.scratch, folds=5)
+    work = Grid(folds, configurations.CS, configurations.GAMMAS)
+    settings = [Libsvm(precomputed, shrinking) for precomputed in BOTH for shrinking in BOTH]
+    result = bench.contest.hold(work, source, settings, rounds=2)
+    rows = sum(len(fold.score_targets) for fold in folds)
+    title = (
+        f"RBF search on {rows:,} rows of `image`: "
+        f"{len(work.cs)} × {len(work.gammas)} trials of {len(folds)} folds"
+    )
+    return line(title, result, agreement.of_grids(result))
