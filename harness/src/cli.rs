@@ -1,11 +1,20 @@
 //! The command line.
 
+mod table;
+
 use std::path::PathBuf;
 
 use clap::builder::{FalseyValueParser, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand};
 
+use models::Metric;
+
+use self::table::TableArgs;
 use crate::device::DeviceChoice;
+use crate::error::find;
+use crate::landscape::Landscape;
+use crate::learner::{LEARNERS, Learner};
+use crate::provenance::cores;
 use crate::suite::{MAX_BUDGET, MAX_REPEATS, Scale};
 
 /// For the same number of trainings, which search strategy finds the best model?
@@ -23,18 +32,31 @@ pub enum Command {
         after_help = "Example: harness suite all --only diamonds-2d --strategies grid,random"
     )]
     Suite(SuiteArgs),
+    /// Find the best settings of a model for your own table
+    #[command(after_help = "Example: harness tune sales.csv --target price")]
+    Tune(TuneArgs),
     /// List the suites, benchmarks, strategies, models and data sets
     #[command(after_help = "Example: harness list --json")]
     List(ListArgs),
     /// Run one trial; its error is the last line of stdout
     #[command(after_help = "Example: harness eval diamonds-2d epochs=20 learning_rate=1e-3")]
     Eval(EvalArgs),
+    /// Scan two parameters of a benchmark, as a table and a heat map
+    #[command(after_help = "Example: harness landscape diamonds-2d --points 40")]
+    Landscape(LandscapeArgs),
+    /// List, download and inspect data sets
+    #[command(after_help = "Example: harness data show diamonds")]
+    Data(DataCommand),
     /// Write the figures and tables again, from journals alone
     #[command(after_help = "Example: harness report results/all-quick")]
     Report(ReportArgs),
     /// Show the GPU adapters found, and which would be used
-    #[command(after_help = "Example: harness devices")]
-    Devices,
+    #[command(after_help = "Example: harness devices --bench")]
+    Devices {
+        /// Also time the same trials on the CPU and on the GPU, in under a minute
+        #[arg(long)]
+        bench: bool,
+    },
 }
 
 fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
@@ -44,10 +66,10 @@ fn from_1_to(most: usize) -> RangedU64ValueParser<usize> {
 #[derive(Args)]
 pub struct DataArgs {
     /// A folder of data sets, searched before those in the binary
-    #[arg(long, env = "HARNESS_DATA_DIR", value_name = "DIR")]
+    #[arg(long, global = true, env = "HARNESS_DATA_DIR", value_name = "DIR")]
     pub data_dir: Option<PathBuf>,
-    /// Open no network connection (the harness downloads nothing, so this always holds)
-    #[arg(long, env = "HARNESS_OFFLINE", value_parser = FalseyValueParser::new())]
+    /// Open no network connection; use only data that is at hand
+    #[arg(long, global = true, env = "HARNESS_OFFLINE", value_parser = FalseyValueParser::new())]
     pub offline: bool,
 }
 
@@ -68,16 +90,35 @@ pub struct TrialArgs {
 }
 
 #[derive(Args)]
+pub struct RunArgs {
+    /// The output folder [default: a folder in results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How many threads may compute at once [default: all cores]
+    #[arg(long, value_name = "N", value_parser = from_1_to(1024))]
+    jobs: Option<usize>,
+}
+
+impl RunArgs {
+    /// `--out`, or else results/FIRST-SECOND.
+    pub fn out_or(&self, first: &str, second: &str) -> PathBuf {
+        self.out
+            .clone()
+            .unwrap_or_else(|| PathBuf::from("results").join(format!("{first}-{second}")))
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs.unwrap_or_else(cores)
+    }
+}
+
+#[derive(Args)]
 pub struct SuiteArgs {
     /// `all`, the name of a built-in suite, or a suite file
     #[arg(value_name = "all | NAME | FILE.toml")]
     pub suite: String,
-    /// Where to write [default: results/SUITE-SCALE]
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// How many threads may compute at once [default: all cores]
-    #[arg(long, value_name = "N", value_parser = from_1_to(1024))]
-    pub jobs: Option<usize>,
+    #[command(flatten)]
+    pub run: RunArgs,
     /// Run only these benchmarks
     #[arg(long, value_name = "BENCHMARK,…", value_delimiter = ',')]
     pub only: Vec<String>,
@@ -120,7 +161,7 @@ pub struct EvalArgs {
     #[arg(long, default_value = "all", value_name = "all | NAME | FILE.toml")]
     pub suite: String,
     /// Whose splits and initial weights to use, counted from 0
-    #[arg(long, default_value_t = 0, value_name = "N")]
+    #[arg(long, default_value_t = 0, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(..MAX_REPEATS as u64))]
     pub repeat: usize,
     #[command(flatten)]
     pub trial: TrialArgs,
@@ -134,4 +175,94 @@ pub struct ReportArgs {
     /// Where to write [default: the first DIR]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct LandscapeArgs {
+    /// The benchmark's name
+    pub benchmark: String,
+    /// Values for searched parameters that are not scanned [default: the middle of each]
+    #[arg(value_name = "KEY=VALUE")]
+    pub values: Vec<String>,
+    /// Points along each axis, bounds included
+    #[arg(long, default_value_t = 20, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=Landscape::MOST_POINTS as u64))]
+    pub points: usize,
+    /// The parameters to scan [default: the first two that are given no value]
+    #[arg(long, value_name = "X,Y", value_delimiter = ',')]
+    pub axes: Vec<String>,
+    /// The suite that has the benchmark
+    #[arg(long, default_value = "all", value_name = "all | NAME | FILE.toml")]
+    pub suite: String,
+    #[command(flatten)]
+    pub run: RunArgs,
+    #[command(flatten)]
+    pub trial: TrialArgs,
+}
+
+#[derive(Args)]
+pub struct TuneArgs {
+    /// A table, or anything else that `harness data show` takes
+    #[arg(value_name = "FILE")]
+    pub source: String,
+    /// mlp, forest, svm or cnn
+    #[arg(long, default_value = "mlp", value_parser = |name: &str| find("model", name, LEARNERS, |l| l.name))]
+    pub model: &'static Learner,
+    /// How many configurations each strategy may try
+    #[arg(long, default_value_t = 30, value_name = "N", value_parser = from_1_to(MAX_BUDGET))]
+    pub budget: usize,
+    /// The search strategies; the lowest validation error of all wins
+    #[arg(long, default_value = "auto", value_name = "A,…", value_delimiter = ',')]
+    pub strategies: Vec<String>,
+    /// The error to minimise [default: rmse or error_rate]
+    #[arg(long, value_parser = |name: &str| find("metric", name, Metric::ALL, |m| m.name()).copied())]
+    pub metric: Option<Metric>,
+    /// The source of all randomness
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub seed: u32,
+    /// Where networks train
+    #[arg(long, value_enum, default_value_t = DeviceChoice::Auto)]
+    pub device: DeviceChoice,
+    #[command(flatten)]
+    pub run: RunArgs,
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub table: TableArgs,
+}
+
+#[derive(Args)]
+pub struct DataCommand {
+    #[command(subcommand)]
+    pub action: DataAction,
+    #[command(flatten)]
+    pub data: DataArgs,
+}
+
+#[derive(Subcommand)]
+pub enum DataAction {
+    /// Show the catalogue, and which sets are at hand
+    #[command(after_help = "Example: harness data list --data-dir ~/data")]
+    List {
+        /// Print JSON, with sources, licences and citations
+        #[arg(long)]
+        json: bool,
+    },
+    /// Download data sets into the cache, or say how to get them
+    #[command(after_help = "Example: harness data fetch mnist openml:61")]
+    Fetch {
+        /// Catalogue names, openml:ID, openml:NAME or openml-task:ID
+        #[arg(required = true, value_name = "SOURCE")]
+        sources: Vec<String>,
+    },
+    /// Show how a data set is read: its rows, and each column's kind
+    #[command(after_help = "Example: harness data show sales.csv --json")]
+    Show {
+        /// A file, a catalogue name, openml:ID, openml:NAME or openml-task:ID
+        source: String,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        table: TableArgs,
+    },
 }

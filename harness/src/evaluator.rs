@@ -2,24 +2,26 @@
 
 mod data;
 mod function;
+mod job;
 mod script;
+mod training;
 
 use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
-use models::{Engine, Failure, Model, Problem, Stage};
-use serde_json::{Value as Json, json};
+use models::{Engine, Stage};
+use serde_json::Value as Json;
 use strategies::{Outcome, Search, Space, Value};
 
-pub use self::data::DataStore;
+pub use self::data::{DataStore, Held, open_store};
 use self::function::Function;
+pub use self::job::Job;
 pub use self::script::Script;
+use self::training::Training;
 use crate::error::BadInput;
 use crate::hashing::{fingerprint, training_seed};
-use crate::learner::{Learner, Settings};
-use crate::suite::{Benchmark, Subject, Training};
+use crate::suite::{Benchmark, Subject};
 
 /// A trial's outcome, and the time it takes to train alone.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +69,7 @@ pub enum Refusal {
 enum Kind {
     Function(Function),
     Script(Script),
-    Training { learner: &'static Learner, settings: Settings, problem: Problem },
+    Training(Box<Training>),
 }
 
 pub struct Evaluator {
@@ -97,7 +99,7 @@ impl Evaluator {
         let bad = |cause: String| Refusal::Bad(benchmark.fault(&cause));
         let (mut definition, kind, lane, has_test_rows, minimum) = match &benchmark.subject {
             &Subject::Function { function, shift } => {
-                let function = Function::new(function, shift, &space);
+                let function = Function::new(function, shift, &space, seed);
                 let (definition, minimum) = (function.definition(&space), function.minimum());
                 (definition, Kind::Function(function), Lane::Inline, false, minimum)
             }
@@ -105,24 +107,16 @@ impl Evaluator {
                 script.program.check().map_err(bad)?;
                 (script.definition(&space), Kind::Script(script.clone()), Lane::Cpu, false, None)
             }
-            Subject::Training(training) => {
-                let Training { learner, protocol, metric, .. } = **training;
-                let (dataset, checksum) =
-                    store.get(&training.data).map_err(|error| match error {
-                        datasets::DataError::Unavailable { .. } => {
-                            Refusal::Unavailable(error.to_string())
-                        }
-                        _ => bad(error.to_string()),
-                    })?;
-                let problem = Problem::new(learner.family, dataset, protocol, metric)
-                    .map_err(|e| bad(e.to_string()))?;
-                let kind = Kind::Training { learner, settings: training.settings.clone(), problem };
-                let lane = if engine.uses_gpu(learner.family) { Lane::Gpu } else { Lane::Cpu };
+            Subject::Training(declared) => {
+                let training = Training::new(benchmark, declared, store, engine)?;
+                let lane =
+                    if engine.uses_gpu(training.learner.family) { Lane::Gpu } else { Lane::Cpu };
+                let has_test_rows = declared.protocol.test.is_some();
                 (
-                    define(training, &space, &checksum, engine),
-                    kind,
+                    training.definition.clone(),
+                    Kind::Training(Box::new(training)),
                     lane,
-                    protocol.test.is_some(),
+                    has_test_rows,
                     None,
                 )
             }
@@ -158,12 +152,20 @@ impl Evaluator {
         &self,
         values: impl Iterator<Item = (&'a str, &'a Value)>,
     ) -> Result<(), String> {
+        self.training().map_or(Ok(()), |training| training.problem.check(&training.model(values)))
+    }
+
+    /// Its model and data, unless it is a function or a command.
+    pub fn training(&self) -> Option<&Training> {
         match &self.kind {
-            Kind::Function(_) | Kind::Script(_) => Ok(()),
-            Kind::Training { learner, settings, problem } => {
-                problem.check(&model(learner, settings, values))
-            }
+            Kind::Training(training) => Some(training),
+            Kind::Function(_) | Kind::Script(_) => None,
         }
+    }
+
+    /// The test error of a predictor that ignores its inputs.
+    pub fn constant_error(&self, repeat: usize) -> Option<f64> {
+        self.training()?.problem.constant_error(training_seed(self.seed, repeat)).ok()
     }
 
     /// One trial of any checked settings, or of all a function's coordinates in order.
@@ -180,23 +182,16 @@ impl Evaluator {
         let trial = || match &self.kind {
             Kind::Function(function) => {
                 let x: Vec<f64> = values.filter_map(|(_, value)| value.as_f64()).collect();
-                timed(Outcome::scored(vec![function.value(&x, self.seed, repeat)]))
+                timed(Outcome::scored(vec![function.value(&x, repeat)]))
             }
             Kind::Script(script) => {
                 // Below 2³¹, which every language's generators take.
                 let seed = (training_seed(self.seed, repeat) >> 33) as u32;
                 script.run(&script.fixed.with(values), seed, repeat).map_err(Fault::Start)
             }
-            Kind::Training { learner, settings, problem } => {
-                let model = model(learner, settings, values);
-                let evaluation =
-                    engine.evaluate(problem, &model, training_seed(self.seed, repeat), stage);
-                let outcome = match evaluation.errors {
-                    Ok(errors) => Outcome::scored(errors),
-                    Err(Failure::Device(message)) => return Err(Fault::device(&message)),
-                    Err(failure) => Outcome::failed(failure.to_string()),
-                };
-                Ok(Answer { outcome, seconds: evaluation.seconds })
+            Kind::Training(training) => {
+                let (model, seed) = (training.model(values), training_seed(self.seed, repeat));
+                training::answer(engine.evaluate(&training.problem, &model, seed, stage))
             }
         };
         catch_unwind(AssertUnwindSafe(trial)).unwrap_or_else(|panic| match self.lane {
@@ -207,30 +202,23 @@ impl Evaluator {
 
     /// About how long a trial takes on one core, on average over the space.
     pub fn estimated_seconds(&self) -> f64 {
-        const FUNCTION_SECONDS: f64 = 2e-5;
+        const FUNCTION_SECONDS: f64 = 5e-6;
         /// Nothing is known of a program's time.
         const SCRIPT_SECONDS: f64 = 1.0;
-        let (learner, settings, problem) = match &self.kind {
+        let training = match &self.kind {
             Kind::Function(_) => return FUNCTION_SECONDS,
             Kind::Script(_) => return SCRIPT_SECONDS,
-            Kind::Training { learner, settings, problem } => (learner, settings, problem),
+            Kind::Training(training) => training,
         };
         let estimates = self.sample.iter().map(|values| {
-            problem.estimated_seconds(&model(learner, settings, self.names().zip(values)))
+            training.problem.estimated_seconds(&training.model(self.names().zip(values)))
         });
         FUNCTION_SECONDS + estimates.sum::<f64>() / self.sample.len() as f64
     }
 
     /// The searched parameters that have no effect anywhere in the space.
     pub fn idle_parameters(&self) -> Vec<&str> {
-        let Kind::Training { learner, settings, .. } = &self.kind else { return Vec::new() };
-        let ignored =
-            |values: &Vec<Value>| (learner.ignored)(&settings.with(self.names().zip(values)));
-        let everywhere: Vec<_> = self.sample.iter().map(ignored).collect();
-        self.space
-            .names()
-            .filter(|name| everywhere.iter().all(|ignored| ignored.contains(name)))
-            .collect()
+        self.training().map_or(Vec::new(), |t| t.idle_parameters(&self.space, &self.sample))
     }
 }
 
@@ -239,30 +227,6 @@ fn sample(space: &Space) -> Vec<Vec<Value>> {
     let mut search = Search::new(space, 64, 0, &mut nothing);
     search.run(&strategies::Sobol::default());
     search.history().iter().map(|trial| trial.configuration.clone()).collect()
-}
-
-fn model<'a>(
-    learner: &Learner,
-    settings: &Settings,
-    values: impl Iterator<Item = (&'a str, &'a Value)>,
-) -> Model {
-    (learner.build)(&settings.with(values))
-}
-
-fn define(training: &Training, space: &Space, checksum: &str, engine: &Engine) -> Json {
-    let searched: BTreeSet<&str> = space.names().collect();
-    let fixed: BTreeMap<_, _> =
-        training.settings.iter().filter(|(name, _)| !searched.contains(name)).collect();
-    json!({
-        "model": training.learner.name,
-        "version": training.learner.family.version(),
-        "engine": engine.name(training.learner.family),
-        "fixed": fixed,
-        "searched": searched,
-        "data": checksum,
-        "protocol": training.protocol,
-        "metric": training.metric.name(),
-    })
 }
 
 /// The cause to record for a panic.

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use strategies::Value;
 
 pub use self::folder::{Folder, read_runs};
-pub use self::format::{BenchmarkInfo, FidelityInfo, Identity, Parameter, StrategyInfo};
+pub use self::format::{BenchmarkInfo, FidelityInfo, Identity, Parameter, Params, StrategyInfo};
 pub use self::write::Writer;
 use crate::evaluator::Answer;
 use crate::provenance::Provenance;

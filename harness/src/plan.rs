@@ -10,7 +10,7 @@ use crate::contender::Contender;
 use crate::error::BadInput;
 use crate::evaluator::{DataStore, Evaluator, Refusal};
 use crate::journal::{BenchmarkInfo, FidelityInfo, Identity, Parameter};
-use crate::suite::{Benchmark, Subject, Suite};
+use crate::suite::{Benchmark, Suite};
 
 /// Every trial is held in memory for the report, and every run is a file.
 const MAX_TRIALS: usize = 10_000_000;
@@ -175,6 +175,9 @@ impl Planned<'_> {
     /// The benchmark with every default filled in.
     pub fn resolved(&self) -> Json {
         let mut resolved = json!(self.info);
+        if let Some(training) = self.evaluator.training() {
+            resolved["data_notices"] = json!(training.notices);
+        }
         resolved["repeats"] = self.benchmark.repeats.into();
         resolved["strategies"] =
             self.contenders.iter().map(|contender| json!(contender.info)).collect();
@@ -211,10 +214,8 @@ fn describe(benchmark: &Benchmark, evaluator: &Evaluator) -> BenchmarkInfo {
         fingerprint: evaluator.fingerprint.clone(),
         objective: evaluator.definition.clone(),
         problem: benchmark.problem_name(),
-        metric: match &benchmark.subject {
-            Subject::Function { .. } | Subject::Script(_) => "value".into(),
-            Subject::Training(training) => training.metric.name().into(),
-        },
+        data_mark: evaluator.training().and_then(|training| training.mark.clone()),
+        metric: evaluator.training().map_or("value", |training| training.metric.name()).into(),
         minimum: evaluator.minimum,
         has_test_rows: evaluator.has_test_rows,
         space: Parameter::list(&benchmark.space),
@@ -233,7 +234,7 @@ mod tests {
     use super::*;
     use crate::cli::DataArgs;
     use crate::roster::Roster;
-    use crate::suite::Scale;
+    use crate::suite::{Scale, Subject};
 
     /// Two thirds of the five minutes on two cores that `suite all` has, since estimates are rough.
     const ALLOWED_CORE_SECONDS: f64 = 400.0;

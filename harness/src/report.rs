@@ -16,6 +16,7 @@ use anyhow::Context;
 
 use self::ranking::Ranking;
 pub use self::results::Results;
+pub use self::tables::write_csv;
 use crate::plan::Skipped;
 use crate::text::columns;
 

@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod contenders;
+mod data;
 mod fidelity;
 mod nesting;
 mod node;
@@ -11,7 +12,7 @@ mod protocol;
 mod selection;
 mod source;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use datasets::{Layout, Protocol};
 use models::Metric;
@@ -90,17 +91,17 @@ pub struct Training {
     pub settings: Settings,
     pub data: Data,
     pub protocol: Protocol,
-    pub metric: Metric,
+    /// Whether the data set's own splits replace the protocol's validation.
+    pub takes_own_splits: bool,
+    /// Without one, the usual one for the target.
+    pub metric: Option<Metric>,
 }
 
-pub enum Data {
-    Catalogue(&'static datasets::Entry),
-    /// `written` is the path as the suite file has it.
-    File {
-        written: String,
-        path: PathBuf,
-        layout: Layout,
-    },
+pub struct Data {
+    /// As the suite file has it.
+    pub written: String,
+    pub source: datasets::Source,
+    pub layout: Layout,
 }
 
 impl Suite {
@@ -131,6 +132,13 @@ impl Suite {
         }
         Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into(), benchmarks })
     }
+
+    /// A suite file that is about to be saved at `path`.
+    pub fn of_text(path: &Path, text: &str, roster: &Roster) -> Result<Self, BadInput> {
+        let mut benchmarks = Vec::new();
+        benchmark::parse_file(&Source::new(path, text), Scale::Paper, roster, &mut benchmarks)?;
+        Ok(Self { name: benchmarks[0].name.clone(), benchmarks })
+    }
 }
 
 impl Benchmark {
@@ -152,10 +160,7 @@ impl Benchmark {
         match &self.subject {
             Subject::Function { function, .. } => function.name.into(),
             Subject::Script(script) => script.program.to_string(),
-            Subject::Training(training) => match &training.data {
-                Data::Catalogue(entry) => entry.name.into(),
-                Data::File { written, .. } => written.clone(),
-            },
+            Subject::Training(training) => training.data.written.clone(),
         }
     }
 }

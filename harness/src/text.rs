@@ -42,6 +42,11 @@ pub fn markdown(text: &str) -> String {
     escaped
 }
 
+/// Text from a file, without the characters that would break a line or steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// The start of something that a program wrote, in quotes.
 pub fn excerpt(text: &str) -> String {
     let start: String = text.chars().take(100).collect();

@@ -5,6 +5,7 @@
 
 mod adapter;
 mod cache;
+mod constant;
 mod engine;
 mod estimate;
 mod forest;
@@ -13,6 +14,7 @@ mod network;
 mod problem;
 mod randomness;
 mod svm;
+mod together;
 
 pub use adapter::{Adapter, GpuError};
 pub use engine::{Engine, Evaluation, Failure, Family, Model, Stage};
@@ -22,6 +24,7 @@ pub use network::cpu::cpu_instructions;
 pub use network::{Convolutions, Network, Optimizer};
 pub use problem::{Problem, ProblemError};
 pub use svm::{Kernel, Solver, Svm};
+pub use together::Request;
 
 /// Single training steps, for the benchmarks and the agreement tests. Not a stable interface.
 #[doc(hidden)]

@@ -32,6 +32,11 @@ impl Metric {
         Self::MapeOverPrediction,
     ];
 
+    /// The one to use where none is named.
+    pub fn usual(task: Task) -> Self {
+        if task == Task::Regression { Self::Rmse } else { Self::ErrorRate }
+    }
+
     /// Its name in suite files.
     pub fn name(self) -> &'static str {
         match self {

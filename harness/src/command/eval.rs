@@ -2,7 +2,7 @@
 
 use anyhow::bail;
 use models::Stage;
-use strategies::Value;
+use strategies::{Space, Value};
 
 use crate::cli::EvalArgs;
 use crate::device;
@@ -57,16 +57,7 @@ fn read_values(
     benchmark: &Benchmark,
     arguments: &[String],
 ) -> Result<Vec<(String, Value)>, String> {
-    let mut given: Vec<(&str, &str)> = Vec::new();
-    for argument in arguments {
-        let (key, text) = argument
-            .rsplit_once('=')
-            .ok_or_else(|| format!("{argument:?} is not of the form KEY=VALUE"))?;
-        if given.iter().any(|(earlier, _)| *earlier == key) {
-            return Err(format!("`{key}` is given twice"));
-        }
-        given.push((key, text));
-    }
+    let given = assignments(arguments)?;
     match &benchmark.subject {
         Subject::Training(training) => {
             let mut settings = training.settings.clone();
@@ -82,16 +73,8 @@ fn read_values(
                 if names().all(|name| name != key) {
                     return Err(unknown("parameter", key, names()));
                 }
-                // As a suite would pass it: 1 is 1.0 on a real axis, and "1" among choices of text.
-                let domain = benchmark
-                    .space
-                    .names()
-                    .zip(benchmark.space.domains())
-                    .find(|(name, _)| *name == key);
-                let admitted = domain.and_then(|(_, domain)| {
-                    domain.admit(&typed(text)).or_else(|| domain.admit(&Value::Text(text.into())))
-                });
-                settings.set(key, admitted.unwrap_or_else(|| typed(text)));
+                settings
+                    .set(key, admitted(&benchmark.space, key, text).unwrap_or_else(|| typed(text)));
             }
             match names().find(|name| settings.get(name).is_none()) {
                 Some(name) => Err(format!("`{name}` needs a value, as in {name}=0.5")),
@@ -117,4 +100,26 @@ fn read_values(
             names().map(coordinate).collect()
         }
     }
+}
+
+/// Arguments of the form KEY=VALUE.
+pub fn assignments(arguments: &[String]) -> Result<Vec<(&str, &str)>, String> {
+    let mut given: Vec<(&str, &str)> = Vec::new();
+    for argument in arguments {
+        let (key, text) = argument
+            .split_once('=')
+            .ok_or_else(|| format!("{argument:?} is not of the form KEY=VALUE"))?;
+        if given.iter().any(|(earlier, _)| *earlier == key) {
+            return Err(format!("`{key}` is given twice"));
+        }
+        given.push((key, text));
+    }
+    Ok(given)
+}
+
+/// The value of a searched parameter as a suite would have it: 1 is 1.0 on a real axis, and "1"
+/// among choices of text.
+pub fn admitted(space: &Space, name: &str, text: &str) -> Option<Value> {
+    let (_, domain) = space.names().zip(space.domains()).find(|(searched, _)| *searched == name)?;
+    domain.admit(&typed(text)).or_else(|| domain.admit(&Value::Text(text.into())))
 }

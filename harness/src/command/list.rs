@@ -1,11 +1,11 @@
 //! `harness list`. The text is made from the JSON, so that the two cannot differ.
 
-use datasets::CATALOGUE;
+use datasets::Store;
 use serde_json::{Value as Json, json};
 use strategies::FUNCTIONS;
 
 use crate::cli::ListArgs;
-use crate::evaluator::DataStore;
+use crate::evaluator::open_store;
 use crate::external;
 use crate::journal::Parameter;
 use crate::learner::{LEARNERS, Setting};
@@ -20,11 +20,11 @@ const SECTIONS: [(&str, &str, &[&str]); 6] = [
     ("strategies", "Strategies", &["name", "summary"]),
     ("models", "Models", &["name", "summary"]),
     ("functions", "Test functions", &["name", "dimensions"]),
-    ("datasets", "Data sets", &["name", "task", "found", "credit"]),
+    ("datasets", "Data sets", &["name", "task", "found"]),
 ];
 
 pub fn execute(args: &ListArgs, roster: &Roster) -> anyhow::Result<()> {
-    let listing = listing(&DataStore::new(&args.data)?, roster)?;
+    let listing = listing(&open_store(&args.data)?, roster)?;
     print(&if args.json {
         format!("{listing:#}\n")
     } else {
@@ -32,7 +32,7 @@ pub fn execute(args: &ListArgs, roster: &Roster) -> anyhow::Result<()> {
     })
 }
 
-fn listing(store: &DataStore, roster: &Roster) -> anyhow::Result<Json> {
+fn listing(store: &Store, roster: &Roster) -> anyhow::Result<Json> {
     let mut suites = vec![json!({ "name": "all", "summary": "every suite below" })];
     let mut benchmarks = Vec::new();
     for (name, summary, _) in BUILT_IN {
@@ -77,21 +77,13 @@ fn listing(store: &DataStore, roster: &Roster) -> anyhow::Result<Json> {
         dimensions.dedup();
         json!({ "name": function.name, "dimensions": dimensions, "minimum": function.minimum })
     });
-    let datasets = CATALOGUE.iter().map(|entry| {
-        let found = match entry.is_at_hand(store.folder.as_deref()) {
-            true if entry.is_bundled() => "bundled",
-            true => "in --data-dir",
-            false => "needs --data-dir",
-        };
-        json!({ "name": entry.name, "task": entry.task, "found": found, "files": entry.files, "credit": entry.credit })
-    });
     Ok(json!({
         "suites": suites,
         "benchmarks": benchmarks,
         "strategies": strategies.collect::<Json>(),
         "models": models.collect::<Json>(),
         "functions": functions.collect::<Json>(),
-        "datasets": datasets.collect::<Json>(),
+        "datasets": super::data::catalogue(store),
     }))
 }
 

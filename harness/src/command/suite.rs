@@ -1,18 +1,19 @@
 //! `harness suite`.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::bail;
+use models::Engine;
 
 use crate::cli::SuiteArgs;
 use crate::evaluator::DataStore;
 use crate::journal::Folder;
 use crate::plan::Plan;
-use crate::provenance::{Provenance, cores};
+use crate::provenance::Provenance;
 use crate::report::{self, Results, remarks};
 use crate::roster::Roster;
-use crate::suite::{Suite, select};
+use crate::suite::{Scale, Suite, select};
 use crate::text::{columns, counted, duration, print};
 use crate::{device, manifest, running};
 
@@ -24,10 +25,7 @@ pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
     let mut store = DataStore::new(&args.trial.data)?;
     let (engine, device) = device::open(args.trial.device)?;
     let plan = Plan::new(&suite, &mut store, &engine, args.strict)?;
-    let jobs = args.jobs.unwrap_or_else(cores);
-    let out = args.out.clone().unwrap_or_else(|| {
-        PathBuf::from("results").join(format!("{}-{}", suite.name, scale.name()))
-    });
+    let (jobs, out) = (args.run.jobs(), args.run.out_or(&suite.name, scale.name()));
 
     let (runs, trials) = plan.size();
     let overview = format!(
@@ -55,21 +53,48 @@ pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
         ));
     }
 
-    let (folder, provenance) = (Folder::lock(&out)?, Provenance::here(device));
-    let executed = running::execute(&plan, &folder, engine, &provenance, jobs)?;
-    manifest::write(&out, &suite.name, scale, &plan, &provenance, jobs)?;
-    let mut results = Results::new(executed.journals)?;
-    results.unfinished.clone_from(&executed.broken);
-    let closing = report::write(&results, &plan.skipped, &out)?;
+    let outcome = carry_out(&suite.name, scale, &plan, (engine, device), &out, jobs)?;
     let (trained, elapsed) =
-        (counted(executed.trained, "trial"), duration(start.elapsed().as_secs_f64()));
+        (counted(outcome.trained, "trial"), duration(start.elapsed().as_secs_f64()));
     print(&format!(
-        "Trained {trained}, test scores included, in {elapsed}; journals and the cache had the rest.\n\n{closing}"
+        "Trained {trained}, test scores included, in {elapsed}; journals and the cache had the rest.\n\n{}",
+        outcome.closing
     ))?;
-    if !executed.broken.is_empty() {
-        bail!("{} did not finish", counted(executed.broken.len(), "run"));
+    outcome.finished()
+}
+
+pub struct Outcome {
+    pub results: Results,
+    trained: usize,
+    /// The report's closing words.
+    pub closing: String,
+}
+
+impl Outcome {
+    pub fn finished(&self) -> anyhow::Result<()> {
+        match self.results.unfinished.len() {
+            0 => Ok(()),
+            runs => bail!("{} did not finish", counted(runs, "run")),
+        }
     }
-    Ok(())
+}
+
+/// Runs a plan, and writes its manifest and report.
+pub fn carry_out(
+    name: &str,
+    scale: Scale,
+    plan: &Plan,
+    (engine, device): (Engine, String),
+    out: &Path,
+    jobs: usize,
+) -> anyhow::Result<Outcome> {
+    let (folder, provenance) = (Folder::lock(out)?, Provenance::here(device));
+    let executed = running::execute(plan, &folder, engine, &provenance, jobs)?;
+    manifest::write(out, name, scale, plan, &provenance, jobs)?;
+    let mut results = Results::new(executed.journals)?;
+    results.unfinished = executed.broken;
+    let closing = report::write(&results, &plan.skipped, out)?;
+    Ok(Outcome { results, trained: executed.trained, closing })
 }
 
 fn table(plan: &Plan) -> String {

@@ -1,46 +1,75 @@
 //! The data sets of a suite, each read once.
 
-use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use datasets::{DataError, Dataset};
+use datasets::{DataError, Dataset, Layout, Mark, Settings, Source, Store, Task};
 
 use crate::cli::DataArgs;
 use crate::error::BadInput;
 use crate::suite::Data;
+use crate::text::printable;
+
+pub fn open_store(args: &DataArgs) -> Result<Store, BadInput> {
+    if let Some(folder) = args.data_dir.as_ref().filter(|folder| !folder.is_dir()) {
+        return Err(BadInput(format!(
+            "the data folder {} (--data-dir or HARNESS_DATA_DIR) does not exist",
+            folder.display()
+        )));
+    }
+    let mut settings = Settings::from_env();
+    (settings.data_dir, settings.offline) = (args.data_dir.clone(), args.offline);
+    Ok(Store::new(settings))
+}
+
+pub struct Held {
+    pub dataset: Arc<Dataset>,
+    pub checksum: String,
+    pub target: String,
+    pub task: Task,
+    pub mark: Option<Mark>,
+    /// What the reader inferred, dropped or set aside.
+    pub notices: Vec<String>,
+}
 
 pub struct DataStore {
-    pub folder: Option<PathBuf>,
-    /// What tells each data set from the others, the data set, and its checksum.
-    loaded: Vec<(String, Arc<Dataset>, String)>,
+    store: Store,
+    held: Vec<(Source, Layout, Rc<Held>)>,
 }
 
 impl DataStore {
     pub fn new(args: &DataArgs) -> Result<Self, BadInput> {
-        match &args.data_dir {
-            Some(folder) if !folder.is_dir() => Err(BadInput(format!(
-                "the data folder {} (--data-dir or HARNESS_DATA_DIR) does not exist",
-                folder.display()
-            ))),
-            folder => Ok(Self { folder: folder.clone(), loaded: Vec::new() }),
-        }
+        Ok(Self { store: open_store(args)?, held: Vec::new() })
     }
 
-    /// The data set and its checksum.
-    pub fn get(&mut self, data: &Data) -> Result<(Arc<Dataset>, String), DataError> {
-        let key = match data {
-            Data::Catalogue(entry) => entry.name.to_owned(),
-            Data::File { path, layout, .. } => format!("{path:?} {layout:?}"),
+    /// Says what was inferred, the first time.
+    pub fn get(&mut self, data: &Data) -> Result<Rc<Held>, DataError> {
+        let source = match &data.source {
+            Source::File(path) => Source::File(path.canonicalize().unwrap_or(path.clone())),
+            other => other.clone(),
         };
-        if let Some((_, dataset, checksum)) = self.loaded.iter().find(|loaded| loaded.0 == key) {
-            return Ok((dataset.clone(), checksum.clone()));
+        // Asking for the task that was inferred before changes nothing.
+        let answers = |(known, layout, held): &&(Source, Layout, Rc<Held>)| {
+            let mut told = layout.clone();
+            told.task = Some(held.task);
+            *known == source && [layout, &told].contains(&&data.layout)
+        };
+        if let Some((.., held)) = self.held.iter().find(answers) {
+            return Ok(held.clone());
         }
-        let dataset = Arc::new(match data {
-            Data::Catalogue(entry) => entry.load(self.folder.as_deref())?,
-            Data::File { path, layout, .. } => datasets::read_table(path, layout)?,
+        let loaded = self.store.load(&data.source, &data.layout)?;
+        for notice in &loaded.notices {
+            eprintln!("note: {}: {}", printable(&data.written), printable(notice));
+        }
+        let held = Rc::new(Held {
+            checksum: loaded.dataset.checksum(),
+            dataset: Arc::new(loaded.dataset),
+            target: loaded.target,
+            task: loaded.task,
+            mark: loaded.mark,
+            notices: loaded.notices,
         });
-        let checksum = dataset.checksum();
-        self.loaded.push((key, dataset.clone(), checksum.clone()));
-        Ok((dataset, checksum))
+        self.held.push((source, data.layout.clone(), held.clone()));
+        Ok(held)
     }
 }

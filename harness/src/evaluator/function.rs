@@ -1,11 +1,14 @@
 //! A test function on a benchmark's space.
 
+use std::sync::OnceLock;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value as Json, json};
 use strategies::{Domain, Space, TestFunction, Value};
 
 use crate::hashing::shift_seed;
+use crate::suite::MAX_REPEATS;
 
 /// Raised whenever the same point, seed and repeat would give another value.
 const VERSION: u32 = 1;
@@ -17,11 +20,15 @@ pub struct Function {
     function: &'static TestFunction,
     shift: bool,
     domains: Vec<Domain>,
+    seed: u64,
+    /// By repeat. Drawing one takes longer than the function itself.
+    optima: Vec<OnceLock<Vec<f64>>>,
 }
 
 impl Function {
-    pub fn new(function: &'static TestFunction, shift: bool, space: &Space) -> Self {
-        Self { function, shift, domains: space.domains().cloned().collect() }
+    pub fn new(function: &'static TestFunction, shift: bool, space: &Space, seed: u64) -> Self {
+        let optima = vec![OnceLock::new(); MAX_REPEATS];
+        Self { function, shift, domains: space.domains().cloned().collect(), seed, optima }
     }
 
     /// The domains count only when they decide where the optimum goes.
@@ -49,17 +56,18 @@ impl Function {
             .then_some(self.function.minimum)
     }
 
-    pub fn value(&self, x: &[f64], seed: u64, repeat: usize) -> f64 {
+    pub fn value(&self, x: &[f64], repeat: usize) -> f64 {
         if self.shift {
-            self.function.shifted_value(x, &self.optimum(seed, repeat))
+            self.function.shifted_value(x, self.optima[repeat].get_or_init(|| self.optimum(repeat)))
         } else {
             self.function.value(x)
         }
     }
 
     /// A configuration of the space, so that the minimum can be reached even on integer axes.
-    fn optimum(&self, seed: u64, repeat: usize) -> Vec<f64> {
-        let mut generator = ChaCha8Rng::seed_from_u64(shift_seed(seed, repeat, self.function.name));
+    fn optimum(&self, repeat: usize) -> Vec<f64> {
+        let mut generator =
+            ChaCha8Rng::seed_from_u64(shift_seed(self.seed, repeat, self.function.name));
         let draw = |domain: &Domain| {
             domain.decode(MARGIN + (1.0 - 2.0 * MARGIN) * generator.random::<f64>())
         };
@@ -72,15 +80,20 @@ mod tests {
     use super::*;
 
     fn on(name: &str, shift: bool, low: f64, high: f64) -> Function {
-        let domains = vec![Domain::float(low, high).unwrap(); 2];
-        Function { function: TestFunction::named(name).unwrap(), shift, domains }
+        let parameters = ["x", "y"].map(|name| (name.into(), Domain::float(low, high).unwrap()));
+        Function::new(
+            TestFunction::named(name).unwrap(),
+            shift,
+            &Space::new(parameters.into()).unwrap(),
+            0,
+        )
     }
 
     #[test]
     fn the_optimum_moves_all_over_the_middle_of_the_space() {
         let function = on("rastrigin", true, 100.0, 200.0);
-        let optima: Vec<Vec<f64>> = (0..200).map(|repeat| function.optimum(0, repeat)).collect();
-        assert_eq!(function.value(&optima[7], 0, 7), 0.0);
+        let optima: Vec<Vec<f64>> = (0..200).map(|repeat| function.optimum(repeat)).collect();
+        assert_eq!(function.value(&optima[7], 7), 0.0);
         let all = optima.concat();
         assert!(all.iter().all(|x| (110.0..=190.0).contains(x)));
         assert!(all.iter().any(|&x| x < 115.0) && all.iter().any(|&x| x > 185.0));

@@ -1,8 +1,8 @@
 //! The lines of a journal, as stored.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
-use strategies::{Fidelity, Level, Outcome, Space, Value};
+use strategies::{Domain, Fidelity, Level, Outcome, Space, Value};
 
 use super::Record;
 use crate::evaluator::Answer;
@@ -38,6 +38,9 @@ pub struct BenchmarkInfo {
     pub objective: Json,
     /// The data set, test function or command.
     pub problem: String,
+    /// How its data differs from the published set, if it does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data_mark: Option<String>,
     pub metric: String,
     pub minimum: Option<f64>,
     pub has_test_rows: bool,
@@ -77,20 +80,20 @@ pub struct StrategyInfo {
     pub depends_on_budget: bool,
 }
 
-/// Every later line.
+/// Every later line. Parameters are read into a map, and written from [`Params`].
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Line {
+pub enum Line<P = Map<String, Json>> {
     Trial {
         number: usize,
         #[serde(flatten)]
-        score: Score,
+        score: Score<P>,
         strategy_seconds: f64,
     },
     Test {
         budget: usize,
         #[serde(flatten)]
-        score: Score,
+        score: Score<P>,
     },
     End {
         reason: String,
@@ -101,8 +104,8 @@ pub enum Line {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Score {
-    params: Map<String, Json>,
+pub struct Score<P> {
+    params: P,
     /// The share of a full training, which is also what it costs.
     fidelity: f64,
     #[serde(flatten)]
@@ -118,6 +121,18 @@ enum Status {
 }
 
 impl Parameter {
+    fn domain(&self) -> Option<Domain> {
+        let (kind, values) = self.domain.as_object()?.iter().next()?;
+        let (low, high) = (&values[0], &values[1]);
+        match kind.as_str() {
+            "float" => Domain::float(low.as_f64()?, high.as_f64()?).ok(),
+            "log" => Domain::log(low.as_f64()?, high.as_f64()?).ok(),
+            "int" => Domain::int(low.as_i64()?, high.as_i64()?).ok(),
+            "log_int" => Domain::log_int(low.as_i64()?, high.as_i64()?).ok(),
+            _ => Domain::choice(Vec::deserialize(values).ok()?).ok(),
+        }
+    }
+
     pub fn list(space: &Space) -> Vec<Self> {
         space
             .names()
@@ -143,12 +158,37 @@ impl BenchmarkInfo {
         level.map_or(1.0, |level| level as f64 / self.full_level() as f64)
     }
 
-    /// A configuration as a JSON object.
-    pub fn params(&self, configuration: &[Value]) -> Map<String, Json> {
-        self.names()
-            .zip(configuration)
-            .map(|(name, value)| (name.to_owned(), json!(value)))
-            .collect()
+    /// Nothing if one of them is not as this version writes them.
+    pub fn domains(&self) -> Option<Vec<Domain>> {
+        self.space.iter().map(Parameter::domain).collect()
+    }
+
+    /// What its errors are, for an axis.
+    pub fn error_name(&self) -> String {
+        match self.metric.as_str() {
+            "value" => "value".into(),
+            metric => format!("validation {metric}"),
+        }
+    }
+
+    /// What every figure of it must say.
+    pub fn caveats(&self) -> impl Iterator<Item = String> {
+        let marks =
+            [(self.scale == Scale::Quick, "quick scale"), (self.reproduction, "reproduction")];
+        let marks = marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1.to_owned());
+        marks.chain(self.data_mark.iter().map(|mark| format!("{}: {mark}", self.problem)))
+    }
+}
+
+/// A configuration as a JSON object, with any level of fidelity as one more parameter.
+pub struct Params<'a>(pub &'a BenchmarkInfo, pub &'a [Value], pub Option<u64>);
+
+impl Serialize for Params<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(benchmark, configuration, level) = *self;
+        let level = level.map(|level| Value::Int(level as i64));
+        let reduced = benchmark.fidelity.as_ref().map(|f| f.setting.as_str()).zip(level.as_ref());
+        serializer.collect_map(benchmark.names().zip(configuration).chain(reduced))
     }
 }
 
@@ -175,21 +215,23 @@ impl std::fmt::Display for Identity {
     }
 }
 
-impl Score {
-    pub fn new(benchmark: &BenchmarkInfo, record: &Record) -> Self {
+impl<'a> Score<Params<'a>> {
+    pub fn new(benchmark: &'a BenchmarkInfo, record: &'a Record) -> Self {
         let Answer { outcome, seconds } = &record.answer;
         let status = match outcome.failure() {
             Some(cause) => Status::Failed { cause: cause.into() },
             None => Status::Ok { errors: outcome.replicates().to_vec() },
         };
         Self {
-            params: benchmark.params(&record.configuration),
+            params: Params(benchmark, &record.configuration, None),
             fidelity: benchmark.cost(record.level),
             status,
             seconds: *seconds,
         }
     }
+}
 
+impl Score<Map<String, Json>> {
     pub fn into_record(self, benchmark: &BenchmarkInfo) -> Result<Record, String> {
         let full = benchmark.full_level();
         let level =

@@ -23,7 +23,6 @@ use self::look::{Look, Looks};
 use super::replace;
 use super::results::{BenchmarkResults, Results, Series};
 use crate::journal::BenchmarkInfo;
-use crate::suite::Scale;
 use crate::text::file_stem;
 
 /// More strategies than this are shared out over panels with the same axes, related ones together.
@@ -146,12 +145,11 @@ fn subtitle(benchmark: &BenchmarkResults) -> String {
     let (fewest, most) =
         (cells.clone().filter(|&n| n > 0).min().unwrap_or(0), cells.max().unwrap_or(0));
     let range = if fewest < most { format!("{fewest} to ") } else { String::new() };
-    let mut text = match most {
+    let text = match most {
         1 => "one repeat".into(),
         _ => format!("median of {range}{most} repeats, with its 95 % interval"),
     };
-    text += if info.scale == Scale::Quick { "; quick scale" } else { "" };
-    text + if info.reproduction { "; reproduction" } else { "" }
+    info.caveats().fold(text, |text, caveat| format!("{text}; {}", literal(&caveat)))
 }
 
 /// A best-so-far error holds until the next trial, so both the band and the line are stairs.

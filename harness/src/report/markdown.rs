@@ -57,6 +57,9 @@ fn benchmark(Summary { info, rows }: &Summary) -> Vec<String> {
     if info.scale == Scale::Quick {
         about += " **Quick scale**: smaller than declared.";
     }
+    if let Some(mark) = &info.data_mark {
+        about += &format!(" **Not the original data**: {}.", markdown(mark));
+    }
     if info.reproduction {
         about += " **Reproduction**: it follows a paper's protocol, and stays out of the ranking.";
     }

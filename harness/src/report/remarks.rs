@@ -11,7 +11,11 @@ pub type Remark = (&'static str, Vec<String>);
 
 pub fn all(results: &Results, skipped: &[Skipped]) -> Vec<Remark> {
     let mut remarks = of_skipped(skipped);
+    let marked = results.benchmarks.iter().filter_map(|BenchmarkResults { info, .. }| {
+        Some(format!("{} runs on {}: {}", info.name, info.problem, info.data_mark.as_ref()?))
+    });
     remarks.extend([
+        ("Not the original data", marked.collect()),
         ("Unfinished runs, left out", results.unfinished.clone()),
         ("Failed trials", results.benchmarks.iter().filter_map(failures).collect()),
         ("Fallbacks", results.benchmarks.iter().flat_map(fallbacks).collect()),

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use polars::df;
-use polars::prelude::ParquetWriter;
+use polars::prelude::{ParquetCompression, ParquetWriter};
 use serde::Serialize;
-use serde_json::Value as Json;
 
 use super::replace;
 use super::results::{Results, best_so_far};
 use super::summary::{Row, Summary};
+use crate::journal::Params;
 use crate::text::spreadsheet;
 
 const TRIAL_COLUMNS: [&str; 11] = [
@@ -68,12 +68,7 @@ fn trials(results: &Results) -> Vec<Trial<'_>> {
         let (benchmark, strategy, budget, repeat) = run.identity.key();
         trials.extend(run.trials.iter().zip(best_so_far(run)).map(
             |((&number, record), (cost, best))| {
-                let info = &run.identity.benchmark;
-                let mut params = info.params(&record.configuration);
-                params.extend(
-                    (info.fidelity.as_ref().zip(record.level))
-                        .map(|(f, level)| (f.setting.clone(), level.into())),
-                );
+                let params = Params(&run.identity.benchmark, &record.configuration, record.level);
                 Trial {
                     benchmark,
                     strategy,
@@ -81,7 +76,7 @@ fn trials(results: &Results) -> Vec<Trial<'_>> {
                     repeat: repeat as u32,
                     number: number as u32,
                     cost,
-                    params: Json::Object(params).to_string(),
+                    params: serde_json::to_string(&params).unwrap_or_default(),
                     error: finite(record.answer.outcome.error()),
                     best: finite(best),
                     seconds: record.answer.seconds,
@@ -92,9 +87,9 @@ fn trials(results: &Results) -> Vec<Trial<'_>> {
     trials
 }
 
-fn write_csv(
+pub fn write_csv(
     path: &Path,
-    header: &[&str],
+    header: &[impl AsRef<[u8]>],
     rows: impl Iterator<Item = impl Serialize>,
 ) -> anyhow::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -134,7 +129,10 @@ pub fn write_trials(results: &Results, out: &Path) -> anyhow::Result<()> {
     let mut frame = frame!(t => t.benchmark, t.strategy, t.budget, t.repeat, t.number, t.cost,
         t.params.as_str(), t.status(), t.error, t.best, t.seconds)?;
     let mut parquet = Vec::new();
-    ParquetWriter::new(&mut parquet).set_parallel(false).finish(&mut frame)?;
+    ParquetWriter::new(&mut parquet)
+        .with_compression(ParquetCompression::Snappy)
+        .set_parallel(false)
+        .finish(&mut frame)?;
     replace(&out.join("trials.parquet"), &parquet)
 }
 

@@ -1,7 +1,7 @@
 //! The trial cache: nothing is trained twice, not even by runs that ask at the same moment.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::sync::mpsc::Sender;
 
@@ -9,7 +9,7 @@ use models::Stage;
 use strategies::Value;
 
 use super::lock;
-use crate::evaluator::{Answer, Answered};
+use crate::evaluator::{Answer, Answered, Job};
 use crate::journal::Journal;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -24,7 +24,13 @@ pub struct Key {
 }
 
 impl Key {
-    pub fn new<'a>(
+    pub fn of(job: &Job) -> Self {
+        let Job { evaluator, repeat, stage, level, configuration } = job;
+        let level = evaluator.fidelity.as_deref().zip(*level);
+        Self::new(&evaluator.fingerprint, *repeat, *stage, level, evaluator.names(), configuration)
+    }
+
+    fn new<'a>(
         fingerprint: &str,
         repeat: usize,
         stage: Stage,
@@ -63,13 +69,18 @@ enum Slot {
     InFlight(Vec<Reply>),
 }
 
-pub struct Cache(Mutex<HashMap<Key, Slot>>);
+pub struct Cache {
+    slots: Mutex<HashMap<Key, Slot>>,
+    /// The fingerprints that journals had trials of.
+    journalled: HashSet<String>,
+}
 
 impl Cache {
     pub fn from_journals<'a>(journals: impl Iterator<Item = &'a Journal>) -> Self {
-        let mut slots = HashMap::new();
+        let (mut slots, mut journalled) = (HashMap::new(), HashSet::new());
         for journal in journals {
             let (benchmark, repeat) = (&journal.identity.benchmark, journal.identity.repeat);
+            journalled.insert(benchmark.fingerprint.clone());
             for (stage, records) in
                 [(Stage::Validation, &journal.trials), (Stage::Test, &journal.tests)]
             {
@@ -91,12 +102,21 @@ impl Cache {
                 }
             }
         }
-        Self(Mutex::new(slots))
+        Self { slots: Mutex::new(slots), journalled }
+    }
+
+    /// The answer that an earlier command recorded, if any.
+    pub fn journalled(&self, job: &Job) -> Option<Answer> {
+        self.journalled.get(&job.evaluator.fingerprint)?;
+        match lock(&self.slots).get(&Key::of(job))? {
+            Slot::Answered(answer) => Some(answer.clone()),
+            Slot::InFlight(_) => None,
+        }
     }
 
     /// Sees to it that `reply` is answered. True if it falls to the caller to [`Self::settle`] the key.
     pub fn claim(&self, key: Key, reply: Reply) -> bool {
-        match lock(&self.0).entry(key) {
+        match lock(&self.slots).entry(key) {
             Entry::Vacant(slot) => {
                 slot.insert(Slot::InFlight(vec![reply]));
                 return true;
@@ -113,8 +133,8 @@ impl Cache {
     /// Only a real answer is kept.
     pub fn settle(&self, key: Key, answered: Option<Answered>) {
         let before = match &answered {
-            Some(Ok(answer)) => lock(&self.0).insert(key, Slot::Answered(answer.clone())),
-            _ => lock(&self.0).remove(&key),
+            Some(Ok(answer)) => lock(&self.slots).insert(key, Slot::Answered(answer.clone())),
+            _ => lock(&self.slots).remove(&key),
         };
         if let (Some(Slot::InFlight(replies)), Some(answered)) = (before, answered) {
             replies.into_iter().for_each(|reply| reply.send(answered.clone()));

@@ -2,24 +2,16 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 use anyhow::Context;
-use models::{Engine, Stage};
-use strategies::Value;
+use models::Engine;
 
 use super::cache::{Cache, Key, Reply};
 use super::permits::Permits;
-use crate::evaluator::{Evaluator, Lane};
-
-pub struct Job {
-    pub evaluator: Arc<Evaluator>,
-    pub repeat: usize,
-    pub stage: Stage,
-    pub level: Option<u64>,
-    pub configuration: Vec<Value>,
-}
+use crate::evaluator::{Answered, Job, Lane};
 
 struct Shared {
     engine: Engine,
@@ -38,20 +30,32 @@ pub struct Queue {
 }
 
 impl Shared {
-    fn compute(&self, job: &Job, key: Key) {
-        let answer = (!self.stopping.load(Relaxed)).then(|| {
+    fn compute(&self, job: &Job) -> Option<Answered> {
+        (!self.stopping.load(Relaxed)).then(|| {
             self.trained.fetch_add(1, Relaxed);
-            let level = job.level.map(|level| Value::Int(level as i64));
-            let reduced = job.evaluator.fidelity.as_deref().zip(level.as_ref());
-            let values = job.evaluator.names().zip(&job.configuration).chain(reduced);
-            job.evaluator.evaluate(&self.engine, job.repeat, job.stage, values)
-        });
-        self.cache.settle(key, answer);
+            job.evaluate(&self.engine)
+        })
     }
 
-    fn train(&self, job: &Job, key: Key) {
-        let _permit = self.permits.for_training();
-        self.compute(job, key);
+    /// Takes all that is pending at once, since one small network cannot fill a GPU.
+    fn drive_gpu(&self, pending: &Receiver<(Job, Key)>) {
+        /// Runs that were answered together ask again within moments of each other.
+        const LULL: Duration = Duration::from_millis(2);
+        while let Ok(first) = pending.recv() {
+            let mut gathered = vec![first];
+            gathered.extend(std::iter::from_fn(|| pending.recv_timeout(LULL).ok()));
+            let _permit = self.permits.for_training();
+            gathered.extend(pending.try_iter());
+            if self.stopping.load(Relaxed) {
+                gathered.into_iter().for_each(|(_, key)| self.cache.settle(key, None));
+                continue;
+            }
+            self.trained.fetch_add(gathered.len(), Relaxed);
+            let jobs: Vec<&Job> = gathered.iter().map(|(job, _)| job).collect();
+            Job::evaluate_together(&jobs, &self.engine, |index, answer| {
+                self.cache.settle(gathered[index].1.clone(), Some(answer))
+            });
+        }
     }
 }
 
@@ -68,7 +72,7 @@ impl Queue {
             .context("cannot start the workers")?;
         let (gpu, gpu_jobs) = channel::<(Job, Key)>();
         let on_gpu = shared.clone();
-        let drain = move || gpu_jobs.into_iter().for_each(|(job, key)| on_gpu.train(&job, key));
+        let drain = move || on_gpu.drive_gpu(&gpu_jobs);
         let gpu_thread = std::thread::Builder::new()
             .stack_size(GPU_STACK)
             .spawn(drain)
@@ -80,30 +84,25 @@ impl Queue {
         &self.shared.permits
     }
 
-    /// The caller holds a permit, under which an inline job is computed at once.
+    /// A job of the inline lane, under the caller's permit. Its answer is not kept, since that
+    /// would take longer than computing it again.
+    pub fn answer_now(&self, job: &Job) -> Option<Answered> {
+        self.shared.cache.journalled(job).map(Ok).or_else(|| self.shared.compute(job))
+    }
+
     pub fn submit(&self, job: Job, reply: Reply) {
-        let Evaluator { fingerprint, lane, fidelity, .. } = &*job.evaluator;
-        let key = Key::new(
-            fingerprint,
-            job.repeat,
-            job.stage,
-            fidelity.as_deref().zip(job.level),
-            job.evaluator.names(),
-            &job.configuration,
-        );
+        let key = Key::of(&job);
         if !self.shared.cache.claim(key.clone(), reply) {
             return;
         }
-        match lane {
-            Lane::Inline => self.shared.compute(&job, key),
-            Lane::Cpu => {
-                let shared = self.shared.clone();
-                self.cpu.spawn_fifo(move || shared.train(&job, key));
-            }
-            Lane::Gpu => {
-                self.gpu.send((job, key)).expect("the GPU's thread lasts as long as the queue")
-            }
+        if job.evaluator.lane == Lane::Gpu {
+            return self.gpu.send((job, key)).expect("the GPU's thread lasts as long as the queue");
         }
+        let shared = self.shared.clone();
+        self.cpu.spawn_fifo(move || {
+            let _permit = shared.permits.for_training();
+            shared.cache.settle(key, shared.compute(&job));
+        });
     }
 
     /// From now on, jobs go unanswered.

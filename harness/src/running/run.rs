@@ -13,8 +13,8 @@ use strategies::{Interrupted, Objective, Outcome, Search, Value};
 use super::cache::Reply;
 use super::permits::Permit;
 use super::progress::Counter;
-use super::queue::{Job, Queue};
-use crate::evaluator::{Fault, crashed};
+use super::queue::Queue;
+use crate::evaluator::{Answered, Fault, Job, Lane, crashed};
 use crate::hashing::strategy_seed;
 use crate::journal::{Journal, Record, Writer};
 use crate::plan::Run;
@@ -66,6 +66,7 @@ pub fn execute(
         let mut search = Search::new(&benchmark.space, run.budget, seed, &mut session);
         (run.contender.run(&mut search), search.notes().map(str::to_owned).collect())
     }));
+    session.writer.flush().map_err(RunError::Fatal)?;
     counter.unspent(run.budget - session.whole_cost());
     if let Some(error) = session.error {
         return Err(error);
@@ -100,8 +101,8 @@ impl Session<'_> {
     fn departed(&self, number: usize) -> RunError {
         let path = self.writer.journal.path.display();
         self.broken(&format!(
-            "the strategy departs from its journal at trial {number}, so its choices do not follow \
-             from its seed alone; move {path} out of the folder to redo the run"
+            "the strategy departs from this journal at trial {number}: {path}; its choices do not \
+             follow from its seed alone, so move the file out of the folder to redo the run"
         ))
     }
 
@@ -161,37 +162,61 @@ impl Session<'_> {
         mut requests: Vec<(usize, Vec<Value>)>,
         mut journal: impl FnMut(&mut Writer, usize, Record),
     ) -> Result<(), RunError> {
+        let (evaluator, repeat) = (&self.run.planned.evaluator, self.run.repeat);
+        let job = |configuration| Job {
+            evaluator: evaluator.clone(),
+            repeat,
+            stage,
+            level,
+            configuration,
+        };
+        let mut failure = None;
+        let mut take =
+            |session: &mut Self, number, configuration, answered: Answered| match answered {
+                Ok(answer) => {
+                    journal(&mut session.writer, number, Record { configuration, level, answer })
+                }
+                Err(fault) => _ = failure.get_or_insert_with(|| session.faulted(&fault)),
+            };
+        if evaluator.lane == Lane::Inline {
+            for (number, configuration) in requests {
+                let job = job(configuration);
+                let answered = self.queue.answer_now(&job).ok_or(RunError::Stopped)?;
+                take(self, number, job.configuration, answered);
+            }
+            self.writer.flush_if_due().map_err(RunError::Fatal)?;
+            return failure.map_or(Ok(()), Err);
+        }
         let (sender, answers) = channel();
         for (ticket, (_, configuration)) in requests.iter().enumerate() {
-            let (evaluator, configuration) =
-                (self.run.planned.evaluator.clone(), configuration.clone());
-            let job = Job { evaluator, repeat: self.run.repeat, stage, level, configuration };
-            self.queue.submit(job, Reply { ticket, to: sender.clone() });
+            self.queue.submit(job(configuration.clone()), Reply { ticket, to: sender.clone() });
         }
         drop(sender);
-        let mut failure = None;
         for _ in 0..requests.len() {
-            let (ticket, answer) = answers.try_recv().or_else(|_| {
+            let received = answers.try_recv().or_else(|_| {
                 self.writer.flush().map_err(RunError::Fatal)?;
                 self.permit = None;
                 answers.recv().map_err(|_| RunError::Stopped)
-            })?;
+            });
+            let (ticket, answered) = match received {
+                Ok(received) => received,
+                Err(error) => return Err(failure.unwrap_or(error)),
+            };
             let (number, configuration) = std::mem::take(&mut requests[ticket]);
-            match answer {
-                Ok(answer) => {
-                    journal(&mut self.writer, number, Record { configuration, level, answer })
-                }
-                Err(Fault::Start(cause)) => {
-                    self.queue.stop();
-                    let fault = self.run.planned.benchmark.fault(&cause);
-                    self.writer.flush().map_err(RunError::Fatal)?;
-                    return Err(RunError::Fatal(fault.into()));
-                }
-                Err(cause) => failure = Some(self.broken(&cause.to_string())),
-            }
+            take(self, number, configuration, answered);
         }
         self.writer.flush().map_err(RunError::Fatal)?;
         failure.map_or(Ok(()), Err)
+    }
+
+    fn faulted(&self, fault: &Fault) -> RunError {
+        match fault {
+            Fault::Start(cause) => {
+                self.queue.stop();
+                RunError::Fatal(self.run.planned.benchmark.fault(cause).into())
+            }
+            Fault::Device(_) => self.broken(&fault.to_string()),
+        }
     }
 }
 

@@ -2,19 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use datasets::{CATALOGUE, Layout, Task};
-use models::{Family, Metric};
 use strategies::FUNCTIONS;
 
 use super::node::{Node, Parsed, Table, document, overlay};
 use super::parameters::Parameters;
 use super::source::Source;
 use super::{
-    Benchmark, Data, MAX_BUDGET, MAX_REPEATS, Scale, Subject, Training, contenders, fidelity,
+    Benchmark, MAX_BUDGET, MAX_REPEATS, Scale, Subject, Training, contenders, data, fidelity,
     nesting, program, protocol,
 };
 use crate::error::unknown;
-use crate::learner::{LEARNERS, Learner};
+use crate::learner::LEARNERS;
 use crate::roster::Roster;
 
 const COMMON_KEYS: &[&str] = &[
@@ -31,7 +29,6 @@ const COMMON_KEYS: &[&str] = &[
 ];
 const FUNCTION_KEYS: &[&str] = &["function", "dimensions", "shift"];
 const TRAINING_KEYS: &[&str] = &["dataset", "metric", "validation", "test", "rows"];
-const FILE_KEYS: &[&str] = &["target", "categorical", "ignore", "views"];
 const QUICK_KEYS: &[&str] = &[
     "budgets",
     "repeats",
@@ -92,18 +89,18 @@ pub fn parse_file(
 }
 
 fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) -> Parsed<Benchmark> {
-    let mut table = declared.clone();
+    let (mut table, layout_keys) = (declared.clone(), data::layout_keys());
     overlay(&mut table.entries, quick.map_or(&[], |quick| &quick.entries));
     table.allow(
-        &[COMMON_KEYS, TRAINING_KEYS, FILE_KEYS, FUNCTION_KEYS, program::KEYS, &["fixed"]].concat(),
+        &[COMMON_KEYS, TRAINING_KEYS, &layout_keys, FUNCTION_KEYS, program::KEYS, &["fixed"]]
+            .concat(),
     )?;
     let parameters = Parameters::read(declared, quick)?;
     let model = table.require("model")?;
     let (subject, space) = match model.text()? {
         "function" => {
-            refuse(
-                &table,
-                &[TRAINING_KEYS, FILE_KEYS, program::KEYS, &["fixed"]].concat(),
+            table.refuse(
+                &[TRAINING_KEYS, &layout_keys, program::KEYS, &["fixed"]].concat(),
                 "a test function",
             )?;
             let function = table.require("function")?.one_of("function", FUNCTIONS, |f| f.name)?;
@@ -113,7 +110,7 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
             (Subject::Function { function, shift }, parameters.of_function(function, dimensions)?)
         }
         "command" => {
-            refuse(&table, &[TRAINING_KEYS, FILE_KEYS, FUNCTION_KEYS].concat(), "a command")?;
+            table.refuse(&[TRAINING_KEYS, &layout_keys, FUNCTION_KEYS].concat(), "a command")?;
             let (fixed, space) = parameters.of_script()?;
             (Subject::Script(program::script(&table, fixed, &space)?), space)
         }
@@ -121,12 +118,21 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
             let names = LEARNERS.iter().map(|learner| learner.name).chain(["function", "command"]);
             let learner = LEARNERS.iter().find(|learner| learner.name == name);
             let learner = learner.ok_or_else(|| model.error(unknown("model", name, names)))?;
-            refuse(&table, &[FUNCTION_KEYS, program::KEYS].concat(), "a built-in model")?;
-            let (data, metric) = data_and_metric(&table, learner)?;
+            table.refuse(&[FUNCTION_KEYS, program::KEYS].concat(), "a built-in model")?;
+            let (data, metric) = data::parse(&table, learner)?;
             let (settings, space) = parameters.of_learner(learner)?;
             let protocol = protocol::parse(&table)?;
+            let takes_own_splits = matches!(data.source, datasets::Source::OpenMlTask(_))
+                && table.get("validation").is_none();
             (
-                Subject::Training(Box::new(Training { learner, settings, data, protocol, metric })),
+                Subject::Training(Box::new(Training {
+                    learner,
+                    settings,
+                    data,
+                    protocol,
+                    takes_own_splits,
+                    metric,
+                })),
                 space,
             )
         }
@@ -156,73 +162,4 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
         repeats: table.optional("repeats", |node| node.count(1..=MAX_REPEATS))?.unwrap_or(1),
         contenders: contenders::parse(&table.require("strategies")?, roster)?,
     })
-}
-
-fn refuse(table: &Table, keys: &[&str], subject: &str) -> Parsed<()> {
-    match keys.iter().find_map(|key| table.get(key)) {
-        Some(entry) => Err(entry.error(format!("`{}` does not apply to {subject}", entry.key))),
-        None => Ok(()),
-    }
-}
-
-fn data_and_metric(table: &Table, learner: &Learner) -> Parsed<(Data, Metric)> {
-    let dataset = table.require("dataset")?;
-    let written = dataset.text()?;
-    let metric = table
-        .optional("metric", |node| node.one_of("metric", Metric::ALL, |m| m.name()).copied())?;
-    let at_metric = table.get("metric").unwrap_or(dataset);
-    let (data, metric) = if written.starts_with("openml") && written.contains(':') {
-        return Err(dataset.error(
-            "the harness does not download from OpenML; save the data as CSV and give its path",
-        ));
-    } else if written.contains(['.', '/', '\\']) {
-        let metric = metric.or((learner.family == Family::Svm).then_some(Metric::ErrorRate));
-        let metric = metric.ok_or_else(|| {
-            dataset.error(
-                "a file needs a `metric`, which says whether its target holds numbers or classes",
-            )
-        })?;
-        let names = |key| -> Parsed<Vec<String>> {
-            let items = table.optional(key, Node::list)?.unwrap_or_default();
-            items.iter().map(|item| item.text().map(str::to_owned)).collect()
-        };
-        let target = table.require("target")?.text()?.into();
-        let layout = Layout {
-            target,
-            task: metric.task(),
-            categorical: names("categorical")?,
-            ignore: names("ignore")?,
-            views: names("views")?,
-        };
-        (
-            Data::File {
-                written: written.into(),
-                path: dataset.source.folder.join(written),
-                layout,
-            },
-            metric,
-        )
-    } else {
-        let entry = dataset.one_of("data set", CATALOGUE, |entry| entry.name)?;
-        refuse(table, FILE_KEYS, "a data set of the catalogue")?;
-        let metric = metric.unwrap_or(if entry.task == Task::Regression {
-            Metric::Rmse
-        } else {
-            Metric::ErrorRate
-        });
-        if metric.task() != entry.task {
-            let suitable: Vec<_> =
-                Metric::ALL.iter().filter(|m| m.task() == entry.task).map(|m| m.name()).collect();
-            return Err(at_metric.error(format!(
-                "`{}` cannot score {written}; use {}",
-                metric.name(),
-                suitable.join(" or ")
-            )));
-        }
-        (Data::Catalogue(entry), metric)
-    };
-    let has_images = matches!(data, Data::Catalogue(entry) if entry.has_images());
-    let at_fault = if learner.family == Family::Cnn { dataset } else { at_metric };
-    learner.family.check(metric, has_images).map_err(|error| at_fault.error(error))?;
-    Ok((data, metric))
 }

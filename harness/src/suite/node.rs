@@ -197,6 +197,14 @@ impl<'a> Table<'a> {
         self.get(key).as_ref().map(read).transpose()
     }
 
+    /// Refuses these keys, which do not apply to `subject`.
+    pub fn refuse(&self, keys: &[&str], subject: &str) -> Parsed<()> {
+        match keys.iter().find_map(|key| self.get(key)) {
+            Some(entry) => Err(entry.error(format!("`{}` does not apply to {subject}", entry.key))),
+            None => Ok(()),
+        }
+    }
+
     /// Refuses any other key.
     pub fn allow(&self, keys: &[&str]) -> Parsed<()> {
         match self.entries.iter().find(|entry| !keys.contains(&entry.key)) {

@@ -31,8 +31,16 @@ impl Source {
         let text = decode(&bytes).map_err(|line| {
             BadInput(format!("{name}:{line}: this is not UTF-8 text; save the file as UTF-8"))
         })?;
+        Ok(Self::new(path, &text))
+    }
+
+    pub fn new(path: &Path, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Ok(Self { name, folder: path.parent().unwrap_or(path).into(), text })
+        Self {
+            name: path.display().to_string(),
+            folder: path.parent().unwrap_or(path).into(),
+            text,
+        }
     }
 
     /// The file and line of a byte.

@@ -6,6 +6,7 @@ mod devices;
 mod external;
 mod fairness;
 mod fidelity;
+mod landscapes;
 #[cfg(unix)]
 mod objectives;
 mod outputs;
@@ -13,3 +14,4 @@ mod resuming;
 mod sandbox;
 mod suite_files;
 mod svm_searches;
+mod tuning;

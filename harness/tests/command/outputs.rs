@@ -87,7 +87,10 @@ fn what_cannot_run_is_skipped_with_its_reason_unless_strict() {
         sandbox.read("o/manifest.json"),
         sandbox.run("report o").stdout,
     ] {
-        assert!(text.contains("is not at hand: pass --data-dir"), "{text}");
+        assert!(
+            text.contains("is not at hand") && text.contains("harness data fetch mnist"),
+            "{text}"
+        );
     }
     assert!(sandbox.suite("none", "--only digits").stdout.contains("Skipped"));
     let table = sandbox.read("o/summary.csv");

@@ -126,6 +126,7 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_harness"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.env("HARNESS_OFFLINE", "1").env_remove("HARNESS_DATA_DIR");
+        command.env("HARNESS_CACHE_DIR", self.path("cache"));
         command
     }
 

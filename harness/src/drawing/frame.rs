@@ -1,0 +1,103 @@
+//! A rectangle of a canvas with two axes.
+
+use super::{Anchor, BLACK, Canvas, Pen, Point, Scale, Stroke};
+
+const TICK: f64 = 4.0;
+const TICK_PEN: Pen = Pen::at(Anchor::End).small();
+const LONGEST_TICK_LABEL: f64 = 170.0;
+
+pub struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub width: f64,
+    pub height: f64,
+    pub x: Scale,
+    pub y: Scale,
+}
+
+impl Frame {
+    /// What the ticks of the horizontal axis take below a frame, and what its name takes.
+    pub const TICKS_BELOW: f64 = 24.0;
+    pub const NAME: f64 = 22.0;
+
+    /// What the ticks of a vertical axis take to the left of a frame.
+    pub fn ticks_beside(y: &Scale) -> f64 {
+        let widest = y.ticks.iter().map(|(_, text)| TICK_PEN.width(text)).fold(0.0, f64::max);
+        widest.min(LONGEST_TICK_LABEL) + 2.0 * TICK + 2.0
+    }
+
+    /// A frame across the canvas, less `spare` on its right, with its axes named.
+    pub fn across(
+        canvas: &mut Canvas,
+        height: f64,
+        spare: f64,
+        x: (Scale, &str),
+        y: (Scale, &str),
+    ) -> Self {
+        let left = Self::ticks_beside(&y.0) + if y.1.is_empty() { 2.0 } else { Self::NAME };
+        let top = canvas.take(height + 6.0 + Self::TICKS_BELOW + Self::NAME) + 6.0;
+        let width = canvas.width() - left - spare - 16.0;
+        let frame = Self { left, top, width, height, x: x.0, y: y.0 };
+        frame.name_x(canvas, x.1);
+        frame.name_y(canvas, y.1);
+        frame
+    }
+
+    pub fn point(&self, x: f64, y: f64) -> Point {
+        (self.left + self.width * self.x.share(x), self.bottom() - self.height * self.y.share(y))
+    }
+
+    pub fn bottom(&self) -> f64 {
+        self.top + self.height
+    }
+
+    pub fn right(&self) -> f64 {
+        self.left + self.width
+    }
+
+    pub fn name_x(&self, canvas: &mut Canvas, name: &str) {
+        let (pen, y) = (Pen::at(Anchor::Middle), self.bottom() + Self::TICKS_BELOW + 9.0);
+        canvas.text((self.left + self.width / 2.0, y), &pen.fitted(name, self.width + 24.0), pen);
+    }
+
+    pub fn name_y(&self, canvas: &mut Canvas, name: &str) {
+        let pen = Pen { is_turned: true, ..Pen::at(Anchor::Middle) };
+        canvas.text(
+            (11.0, self.top + self.height / 2.0),
+            &pen.fitted(name, self.height + 40.0),
+            pen,
+        );
+    }
+
+    /// The border and the ticks, with their labels on the vertical axis only if `labels_y`.
+    pub fn outline(&self, canvas: &mut Canvas, labels_y: bool) {
+        let (stroke, left, top) = (Stroke::solid(BLACK, 1.0), self.left, self.top);
+        let (right, bottom) = (self.right(), self.bottom());
+        canvas.line(
+            &[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)],
+            stroke,
+        );
+        let (pen, mut free_from) = (Pen::at(Anchor::Middle).small(), f64::MIN);
+        for (number, text) in &self.x.ticks {
+            let (x, text) = (self.point(*number, 0.0).0, pen.fitted(text, LONGEST_TICK_LABEL));
+            canvas.line(&[(x, bottom), (x, bottom + TICK)], stroke);
+            let half = pen.width(&text) / 2.0;
+            let x = x.min(right + 14.0 - half);
+            if x - half >= free_from {
+                canvas.text((x, bottom + 14.0), &text, pen);
+                free_from = x + half + 6.0;
+            }
+        }
+        for (number, text) in &self.y.ticks {
+            let y = self.point(0.0, *number).1;
+            canvas.line(&[(left - TICK, y), (left, y)], stroke);
+            if labels_y {
+                canvas.text(
+                    (left - 2.0 * TICK, y),
+                    &TICK_PEN.fitted(text, LONGEST_TICK_LABEL),
+                    TICK_PEN,
+                );
+            }
+        }
+    }
+}
