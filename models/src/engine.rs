@@ -1,5 +1,7 @@
 //! One trial: a model trained and scored on each of a problem's splits.
 
+mod memory;
+
 use std::collections::HashSet;
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,6 +11,8 @@ use burn::tensor::Device;
 use datasets::{Fold, Part};
 use ndarray::Array2;
 
+use self::memory::Allowance;
+pub(crate) use self::memory::spare_bytes;
 use crate::cache::Cache;
 use crate::network::architecture::Architecture;
 use crate::network::burn_trainer::BurnTrainer;
@@ -16,11 +20,12 @@ use crate::network::cpu::CpuNetworks;
 use crate::network::trainer::Training;
 use crate::network::upload::{Limits, Uploaded};
 use crate::randomness::{Purpose, generator};
-use crate::svm::{Geometry, Grouping};
+use crate::svm::{Geometry, Measure, Room};
 use crate::{Adapter, Forest, GpuError, Network, Problem, Svm};
 
 /// Encoded folds are kept up to this size, and so are their geometries and their copies on a GPU.
-const CACHE_BYTES: usize = 512 << 20;
+/// With the networks' checkpoints and two SVMs in training, that comes to about 1.5 GiB at most.
+const CACHE_BYTES: usize = 384 << 20;
 
 /// A kind of model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +43,8 @@ impl Family {
     /// any change to resampling, encoding or a metric.
     pub fn version(self) -> u32 {
         match self {
-            Self::Mlp | Self::Cnn | Self::Svm | Self::Forest => 1,
+            Self::Mlp | Self::Cnn | Self::Forest => 1,
+            Self::Svm => 2,
         }
     }
 }
@@ -87,7 +93,7 @@ pub struct Evaluation {
     /// One error for each replicate.
     pub errors: Result<Vec<f64>, Failure>,
     /// Time spent training and predicting. Encoding, uploads and shader compilation are left out,
-    /// since only the first trial to need them pays for them. An SVM's shared inner products are
+    /// since only the first trial to need them pays for them. An SVM's shared distances are
     /// part of its training, so every trial is charged their time.
     pub seconds: f64,
 }
@@ -99,7 +105,9 @@ pub(crate) type FoldKey = (u64, u64, Part);
 pub struct Engine {
     folds: Cache<FoldKey, Fold>,
     /// With the seconds that each took.
-    geometries: Cache<(FoldKey, Grouping), (Geometry, f64)>,
+    geometries: Cache<(FoldKey, Measure), (Geometry, f64)>,
+    /// SVMs that do not fit in memory together wait for each other.
+    allowance: Allowance,
     cpu: CpuNetworks,
     gpu: Option<Gpu>,
 }
@@ -118,6 +126,7 @@ impl Engine {
         Self {
             folds: Cache::new(CACHE_BYTES),
             geometries: Cache::new(CACHE_BYTES),
+            allowance: Allowance::new(spare_bytes()),
             cpu: CpuNetworks::new(),
             gpu: None,
         }
@@ -176,40 +185,58 @@ impl Engine {
         seconds: &mut f64,
     ) -> Result<f64, Failure> {
         let (_, seed, part) = key;
-        let fold = self.folds.get(key, || {
-            let split = problem.protocol.split(&problem.dataset, seed, part);
-            let fold =
-                Fold::encode(&problem.dataset, &split.map_err(|e| Failure::Other(e.to_string()))?);
-            let bytes = fold.bytes();
-            Ok((fold, bytes))
-        })?;
-        let outputs = match model {
+        let error = |outputs, fold: &Fold| problem.metric.score(&outputs, &fold.score.targets);
+        match model {
             Model::Svm(svm) => {
-                svm.check(problem.dataset.views(), problem.pair_rows).map_err(Failure::Other)?;
+                svm.check(problem.extent).map_err(Failure::Other)?;
+                let (room, bytes) =
+                    svm.room(problem.extent, self.allowance.total()).map_err(Failure::Device)?;
+                let _loan = self.allowance.borrow(bytes);
+                let fold = self.fold(problem, key)?;
                 let shared =
-                    svm.shared_grouping().map(|grouping| self.geometry(&fold, key, grouping));
+                    svm.shared_grouping().map(|measure| self.geometry(&fold, key, measure, room));
                 *seconds += shared.as_ref().map_or(0.0, |shared| shared.1);
-                timed(seconds, || svm.votes(&fold, shared.as_ref().map(|shared| &shared.0)))?
+                let shared = shared.as_ref().map(|shared| &shared.0);
+                Ok(error(timed(seconds, || svm.votes(&fold, shared, room))?, &fold))
             }
             Model::Forest(forest) => {
-                timed(seconds, || forest.predict(&fold, &mut generator(seed, part, Purpose::Trees)))
+                let fold = self.fold(problem, key)?;
+                let mut generator = generator(seed, part, Purpose::Trees);
+                Ok(error(timed(seconds, || forest.predict(&fold, &mut generator)), &fold))
             }
             Model::Network(network) => {
+                let fold = self.fold(problem, key)?;
                 let (inputs, side) = (fold.train.inputs.ncols(), problem.dataset.image_side());
                 let architecture =
                     Architecture::new(network, inputs, side, problem.dataset.classes())?;
                 let training =
                     Training::new(network, &architecture, fold.train.inputs.nrows(), seed, part)?;
-                self.train(&training, &fold, key, seconds)?
+                Ok(error(self.train(&training, &fold, key, seconds)?, &fold))
             }
-        };
-        Ok(problem.metric.score(&outputs, &fold.score.targets))
+        }
     }
 
-    fn geometry(&self, fold: &Fold, key: FoldKey, grouping: Grouping) -> Arc<(Geometry, f64)> {
-        let Ok(shared) = self.geometries.get((key, grouping), || {
+    fn fold(&self, problem: &Problem, key: FoldKey) -> Result<Arc<Fold>, Failure> {
+        let (_, seed, part) = key;
+        self.folds.get(key, || {
+            let split = problem.protocol.split(&problem.dataset, seed, part);
+            let fold =
+                Fold::encode(&problem.dataset, &split.map_err(|e| Failure::Other(e.to_string()))?);
+            let bytes = fold.bytes();
+            Ok((fold, bytes))
+        })
+    }
+
+    fn geometry(
+        &self,
+        fold: &Fold,
+        key: FoldKey,
+        measure: Measure,
+        room: Room,
+    ) -> Arc<(Geometry, f64)> {
+        let Ok(shared) = self.geometries.get((key, measure), || {
             let mut seconds = 0.0;
-            let geometry = timed(&mut seconds, || Geometry::of(fold, grouping));
+            let geometry = timed(&mut seconds, || Geometry::of(fold, measure, room.products));
             let bytes = geometry.bytes();
             Ok::<_, Infallible>(((geometry, seconds), bytes))
         });

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use datasets::{DataError, Dataset, Part, Protocol, Task};
 
+use crate::engine::spare_bytes;
+use crate::svm::Extent;
 use crate::{Family, Metric, Model};
 
 /// Why a model, a data set, a protocol and a metric do not go together.
@@ -36,8 +38,7 @@ pub struct Problem {
     pub(crate) metric: Metric,
     /// The numbers of training and scored rows in a typical replicate.
     pub(crate) typical_rows: (usize, usize),
-    /// The most training rows that two classes have together.
-    pub(crate) pair_rows: usize,
+    pub(crate) extent: Extent,
 }
 
 impl Problem {
@@ -59,21 +60,29 @@ impl Problem {
         let last = Part::Replicate(protocol.validation.replicates().saturating_sub(1));
         let typical = protocol.split(&dataset, 0, last)?;
         let largest = match protocol.test {
-            Some(_) => protocol.split(&dataset, 0, Part::Test)?.train,
-            None => typical.train.clone(),
+            Some(_) => protocol.split(&dataset, 0, Part::Test)?,
+            None => typical.clone(),
         };
-        let mut sizes = dataset.class_sizes(&largest);
+        let mut sizes = dataset.class_sizes(&largest.train);
         sizes.sort_unstable();
-        let pair_rows = sizes.iter().rev().take(2).sum();
+        let extent = Extent {
+            train: largest.train.len(),
+            scored: largest.score.len().max(typical.score.len()),
+            pair_rows: sizes.iter().rev().take(2).sum(),
+            inputs: dataset.inputs(),
+            classes: dataset.classes().unwrap_or(0),
+            views: dataset.views(),
+        };
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         let typical_rows = (typical.train.len(), typical.score.len());
-        Ok(Self { id, dataset, protocol, metric, typical_rows, pair_rows })
+        Ok(Self { id, dataset, protocol, metric, typical_rows, extent })
     }
 
     /// Why `model` cannot train on this data, or would ignore one of its numbered settings.
     pub fn check(&self, model: &Model) -> Result<(), String> {
         let Model::Svm(svm) = model else { return Ok(()) };
-        svm.check(self.dataset.views(), self.pair_rows)?;
+        svm.check(self.extent)?;
+        svm.room(self.extent, spare_bytes())?;
         let counts = svm.kernel.numbered(self.dataset.features(), self.dataset.views());
         for ((name, values), count) in
             [("gamma", &svm.gammas), ("weight", &svm.weights)].into_iter().zip(counts)

@@ -1,21 +1,31 @@
 //! C-support vector classification, one class against one.
 
+mod aligned;
 mod geometry;
+mod group;
 mod kernel;
 mod linfa_solver;
+mod room;
+mod rows;
 mod smo;
 #[cfg(test)]
 mod tests;
+mod variables;
+mod vector;
 
 use std::collections::BTreeMap;
 
 use datasets::{Fold, Targets};
 use ndarray::Array2;
 
+use self::aligned::Aligned;
 pub(crate) use self::geometry::Geometry;
-pub(crate) use self::kernel::Grouping;
+use self::group::Scratch;
 pub use self::kernel::Kernel;
-use self::kernel::Term;
+pub(crate) use self::kernel::Measure;
+use self::kernel::{Grouping, Term};
+pub(crate) use self::room::{Extent, Room};
+use self::vector::AddScaled;
 use crate::Failure;
 
 /// The largest violation of the optimality conditions that is left; libsvm's default.
@@ -97,9 +107,8 @@ fn pairs(fold: &Fold) -> Result<(Vec<Pair>, Vec<bool>), Failure> {
 }
 
 impl Svm {
-    /// Why it cannot train on data with this many views, whose two largest classes together
-    /// have `pair_rows` rows.
-    pub(crate) fn check(&self, views: usize, pair_rows: usize) -> Result<(), String> {
+    /// Why it cannot train on such data.
+    pub(crate) fn check(&self, Extent { views, pair_rows, .. }: Extent) -> Result<(), String> {
         if self.kernel.grouping() == Some(Grouping::Views) && views == 0 {
             Err("its kernel needs a data set with views".into())
         } else if self.solver == Solver::Linfa
@@ -117,8 +126,8 @@ impl Svm {
     }
 
     /// The geometry that this model can share with others on the same fold.
-    pub(crate) fn shared_grouping(&self) -> Option<Grouping> {
-        self.kernel.grouping().filter(|_| self.solver == Solver::Smo)
+    pub(crate) fn shared_grouping(&self) -> Option<Measure> {
+        self.kernel.measure().filter(|_| self.solver == Solver::Smo)
     }
 
     /// For each scored row, the number of pairwise machines that chose each class.
@@ -127,15 +136,19 @@ impl Svm {
         &self,
         fold: &Fold,
         shared: Option<&Geometry>,
+        room: Room,
     ) -> Result<Array2<f32>, Failure> {
         let (pairs, present) = pairs(fold)?;
         let decisions = match (self.solver, shared) {
             (Solver::Linfa, _) => linfa_solver::decisions(self, fold, &pairs)?,
-            (Solver::Smo, Some(geometry)) => self.decisions(geometry, &self.terms(fold), &pairs)?,
+            (Solver::Smo, Some(geometry)) => {
+                self.decisions(geometry, &self.terms(fold), &pairs, room)?
+            }
             (Solver::Smo, None) => self.decisions(
-                &Geometry::stretched(fold, &self.stretches(fold)),
+                &Geometry::stretched(fold, &self.stretches(fold), room.products),
                 &self.terms(fold),
                 &pairs,
+                room,
             )?,
         };
         // A class with no training rows can never win, even where only one class is left.
@@ -159,46 +172,46 @@ impl Svm {
         geometry: &Geometry,
         terms: &[Term],
         pairs: &[Pair],
+        room: Room,
     ) -> Result<Vec<Vec<f64>>, Failure> {
         let settings = smo::Settings {
             c: self.c,
             tolerance: TOLERANCE,
             max_iterations: self.max_iterations,
-            cache_bytes: smo::CACHE_BYTES,
+            cache_bytes: room.cache,
         };
         let machines = pairs
             .iter()
-            .map(|pair| smo::solve(geometry, terms, pair, settings))
+            .map(|pair| smo::solve(geometry, terms, pair.classes, settings))
             .collect::<Result<Vec<_>, _>>()?;
-        Ok(predict(geometry, terms, pairs, &machines))
+        Ok(predict(geometry, terms, &machines))
     }
 }
 
-/// Each machine's decision values. A row that supports several is compared with the scored rows once.
-fn predict(
-    geometry: &Geometry,
-    terms: &[Term],
-    pairs: &[Pair],
-    machines: &[smo::Machine],
-) -> Vec<Vec<f64>> {
-    let scored = geometry.scored_rows();
-    let mut supports = BTreeMap::<usize, Vec<(usize, f64)>>::new();
-    for (index, (pair, machine)) in pairs.iter().zip(machines).enumerate() {
-        for (&row, &beta) in pair.rows.iter().zip(&machine.betas).filter(|(_, beta)| **beta != 0.0)
-        {
-            supports.entry(row).or_default().push((index, beta));
-        }
+/// Each machine's decision values: the βs times the kernel between the support vectors and the
+/// scored rows. A row that supports several machines is compared with the scored rows once.
+fn predict(geometry: &Geometry, terms: &[Term], machines: &[smo::Machine]) -> Vec<Vec<f64>> {
+    let mut supports = Vec::new();
+    for (index, machine) in machines.iter().enumerate() {
+        supports.extend(machine.supports.iter().map(|&(place, beta)| (place, index, beta)));
     }
-    let mut decisions: Vec<Vec<f64>> =
+    supports.sort_by_key(|&(place, ..)| place);
+    let (scored, length) = (geometry.scored.span(), geometry.run_length());
+    let mut decisions: Vec<_> =
         machines.iter().map(|machine| vec![machine.bias; scored.len()]).collect();
-    for (row, uses) in supports {
-        let similarities = geometry.kernel_row(terms, row, &scored);
-        for (index, beta) in uses {
-            decisions[index]
-                .iter_mut()
-                .zip(&similarities)
-                .for_each(|(decision, k)| *decision += beta * k);
+    let mut similarities = Aligned::filled(length.min(scored.len()), 0.0);
+    let mut scratch = Scratch::default();
+    for start in scored.clone().step_by(length) {
+        let run = start..scored.end.min(start + length);
+        let values = &mut similarities[..run.len()];
+        for uses in supports.chunk_by(|a, b| a.0 == b.0) {
+            geometry.kernel(terms, uses[0].0, run.clone(), values, &mut scratch);
+            for &(_, index, factor) in uses {
+                let out = &mut decisions[index][start - scored.start..][..run.len()];
+                geometry.arch.dispatch(AddScaled { factor, values, out });
+            }
         }
     }
+    decisions.iter_mut().for_each(|decisions| decisions.truncate(geometry.scored.rows));
     decisions
 }

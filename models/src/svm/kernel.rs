@@ -27,9 +27,21 @@ pub enum Kernel {
 
 /// Which inputs are measured together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Grouping {
+pub(super) enum Grouping {
     Whole,
     Views,
+}
+
+/// What a geometry keeps of each two rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Measure {
+    pub(super) grouping: Grouping,
+    /// Their inner product, rather than their squared distance.
+    pub(super) is_linear: bool,
+}
+
+impl Measure {
+    pub(super) const DISTANCE: Self = Self { grouping: Grouping::Whole, is_linear: false };
 }
 
 /// weight·exp(−γ·D), or weight·⟨x, z⟩ without a γ, on one of a geometry's groups of inputs.
@@ -42,12 +54,17 @@ pub(super) struct Term {
 
 impl Kernel {
     /// `None` if the distances themselves depend on the hyperparameters.
-    pub(crate) fn grouping(self) -> Option<Grouping> {
+    pub(super) fn grouping(self) -> Option<Grouping> {
         match self {
             Self::Rbf | Self::Linear => Some(Grouping::Whole),
             Self::AnisotropicRbf => None,
             Self::LinearViews | Self::FixedRbfViews | Self::TunedRbfViews => Some(Grouping::Views),
         }
+    }
+
+    pub(super) fn measure(self) -> Option<Measure> {
+        let is_linear = matches!(self, Self::Linear | Self::LinearViews);
+        self.grouping().map(|grouping| Measure { grouping, is_linear })
     }
 
     /// How many γs and weights of their own it has.

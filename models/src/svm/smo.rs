@@ -3,231 +3,169 @@
 //! The working pair is chosen by second-order information, after Fan, Chen and Lin, JMLR 6 (2005).
 //! The variables are β_i = y_i·α_i, so the problem is to maximise Σ y_i·β_i − ½·βᵀKβ subject to
 //! Σ β_i = 0, with β_i in [0, C] for a positive row and in [−C, 0] for a negative one.
+//!
+//! Shrinking copies the variables in play, and their part of each kernel row, into arrays of their
+//! own, so that every pass runs over consecutive numbers.
 
-use std::collections::VecDeque;
-use std::rc::Rc;
-
-use super::Pair;
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Lot};
+use super::group::Scratch;
 use super::kernel::Term;
+use super::rows::Rows;
+use super::variables::{Variable, Variables};
 use crate::Failure;
 
-pub(super) const CACHE_BYTES: usize = 128 << 20;
+/// Steps between attempts to shrink.
+const ROUND: usize = 100;
 
-/// Stands in for the curvature between two identical rows.
-const FLATTEST: f64 = 1e-12;
+/// Shrinking discards the copied rows, so it waits until at most this share would be left.
+const WORTH_SHRINKING: f64 = 0.5;
+
+/// Variables set aside may be wrongly so. All come back after this many steps for each of them.
+const PATIENCE: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
     pub c: f64,
     pub tolerance: f64,
     pub max_iterations: usize,
+    /// It changes the time, and never the result.
     pub cache_bytes: usize,
 }
 
 /// f(x) = bias + Σ β_i·K(x_i, x).
 pub(super) struct Machine {
-    pub betas: Vec<f64>,
+    /// The place and the β of each support vector.
+    pub supports: Vec<(usize, f64)>,
     pub bias: f64,
 }
 
-/// Rows of the kernel matrix. When it is full, the one that came in first goes.
-struct Cache<F> {
-    compute: F,
-    rows: Vec<Option<Rc<[f64]>>>,
-    arrivals: VecDeque<usize>,
-    capacity: usize,
+/// The kernel matrix of two classes, padding included.
+struct Matrix<'a> {
+    geometry: &'a Geometry,
+    terms: &'a [Term],
+    lots: [Lot; 2],
+    scratch: Scratch,
 }
 
-impl<F: Fn(usize) -> Vec<f64>> Cache<F> {
-    fn row(&mut self, index: usize) -> Rc<[f64]> {
-        if self.rows[index].is_none() {
-            self.arrivals.push_back(index);
-            if self.arrivals.len() > self.capacity {
-                self.arrivals.pop_front().into_iter().for_each(|oldest| self.rows[oldest] = None);
-            }
+impl Matrix<'_> {
+    fn place(&self, index: usize) -> usize {
+        match index.checked_sub(self.lots[0].span().len()) {
+            None => self.lots[0].start + index,
+            Some(index) => self.lots[1].start + index,
         }
-        self.rows[index].get_or_insert_with(|| (self.compute)(index).into()).clone()
+    }
+
+    fn compute(&mut self, index: usize, out: &mut [f64]) {
+        let (place, outs) = (self.place(index), out.split_at_mut(self.lots[0].span().len()));
+        for (lot, out) in self.lots.into_iter().zip([outs.0, outs.1]) {
+            self.geometry.kernel(self.terms, place, lot.span(), out, &mut self.scratch);
+        }
+    }
+
+    /// All at zero. `None` if the kernel overflows.
+    fn variables(&self, c: f64) -> Option<Variables> {
+        let mut entries = Vec::new();
+        for (lot, (low, high, label)) in self.lots.into_iter().zip([(0.0, c, 1.0), (-c, 0.0, -1.0)])
+        {
+            let end = entries.len() + lot.span().len();
+            for place in lot.start..lot.start + lot.rows {
+                let variable = Variable { index: entries.len(), beta: 0.0, low, high };
+                entries.push((variable, label, self.geometry.diagonal(self.terms, place)));
+            }
+            entries.resize(end, (Variable::PADDING, 0.0, 0.0));
+        }
+        let is_finite = entries.iter().all(|&(_, _, diagonal)| (4.0 * diagonal).is_finite());
+        is_finite.then(|| Variables::new(self.geometry.arch, &entries))
     }
 }
 
-#[derive(Clone, Copy)]
-struct Variable {
-    /// Its place in the pair's rows.
-    index: usize,
-    beta: f64,
-    low: f64,
-    high: f64,
-    /// y_i − Σ_j β_j·K_ij; out of date while the variable is set aside.
-    gradient: f64,
-    diagonal: f64,
+struct Solver<'a> {
+    matrix: Matrix<'a>,
+    all: Variables,
+    /// The rows among the variables in play. Dropped first, so each gets its own spare buffer back.
+    short_rows: Rows,
+    rows: Rows,
+    steps_left: usize,
 }
 
-impl Variable {
-    fn can_rise(&self) -> bool {
-        self.beta < self.high
-    }
-
-    fn can_fall(&self) -> bool {
-        self.beta > self.low
-    }
-
-    fn label(&self) -> f64 {
-        if self.high > 0.0 { 1.0 } else { -1.0 }
-    }
-}
-
-/// The steepest way up and the steepest way down. The solution is optimal when `up ≤ down`.
-struct Extremes {
-    riser: usize,
-    up: f64,
-    down: f64,
-}
-
-struct Solver<F> {
-    active: Vec<Variable>,
-    aside: Vec<Variable>,
-    cache: Cache<F>,
-}
-
+/// The machine that tells the first class from the second.
 pub(super) fn solve(
     geometry: &Geometry,
     terms: &[Term],
-    pair: &Pair,
-    settings: Settings,
+    classes: [usize; 2],
+    Settings { c, tolerance, max_iterations, cache_bytes }: Settings,
 ) -> Result<Machine, Failure> {
-    let n = pair.rows.len();
-    let variable = |(index, &row): (usize, &usize)| {
-        let (low, high, gradient) =
-            if index < pair.positives { (0.0, settings.c, 1.0) } else { (-settings.c, 0.0, -1.0) };
-        Variable {
-            index,
-            beta: 0.0,
-            low,
-            high,
-            gradient,
-            diagonal: geometry.kernel_row(terms, row, &[row])[0],
-        }
-    };
-    let cache = Cache {
-        compute: |index: usize| geometry.kernel_row(terms, pair.rows[index], &pair.rows),
-        rows: vec![None; n],
-        arrivals: VecDeque::new(),
-        capacity: (settings.cache_bytes / (n * size_of::<f64>())).max(2),
-    };
-    let mut solver = Solver {
-        active: pair.rows.iter().enumerate().map(variable).collect(),
-        aside: Vec::new(),
-        cache,
-    };
+    let lots = classes.map(|class| geometry.classes[class]);
+    let matrix = Matrix { geometry, terms, lots, scratch: Scratch::default() };
+    let all = matrix.variables(c).ok_or(Failure::Diverged)?;
+    let width = all.list.len();
+    let rows = Rows::new(width, cache_bytes / 4 * 3);
+    let short_rows = Rows::new((WORTH_SHRINKING * width as f64) as usize, cache_bytes / 4);
+    let mut solver = Solver { matrix, all, rows, short_rows, steps_left: max_iterations };
 
-    let (mut until_shrinking, mut was_near) = (n.min(1000), false);
-    for _ in 0..settings.max_iterations {
-        let mut extremes = solver.extremes();
-        // Variables set aside early may be wrongly so, so all come back once near the end, and at it.
-        let violation = extremes.up - extremes.down;
-        if violation < settings.tolerance || (!was_near && violation < 10.0 * settings.tolerance) {
-            solver.reactivate();
-            (extremes, was_near, until_shrinking) = (solver.extremes(), true, 1);
-            if extremes.up - extremes.down < settings.tolerance {
-                return Ok(solver.machine(&extremes));
+    while solver.all.violation() >= tolerance {
+        let Solver { matrix, all, rows, steps_left, .. } = &mut solver;
+        match all.shrunk(WORTH_SHRINKING) {
+            // All variables come back once near the end, as well as at it.
+            Some(few) if all.violation() >= 10.0 * tolerance => {
+                solver.among(few, 10.0 * tolerance)?
             }
-        }
-        solver.step(extremes.riser).ok_or(Failure::Diverged)?;
-        until_shrinking -= 1;
-        if until_shrinking == 0 {
-            solver.shrink();
-            until_shrinking = n.min(1000);
+            Some(few) => solver.among(few, tolerance)?,
+            None => round(all, rows, tolerance, steps_left, |_, k, out| matrix.compute(k, out))?,
         }
     }
-    Err(Failure::IterationCap)
+    let supports = solver.all.list.iter().filter(|variable| variable.beta != 0.0);
+    Ok(Machine {
+        supports: supports.map(|v| (solver.matrix.place(v.index), v.beta)).collect(),
+        bias: solver.all.bias().ok_or(Failure::Diverged)?,
+    })
 }
 
-impl<F: Fn(usize) -> Vec<f64>> Solver<F> {
-    fn extremes(&self) -> Extremes {
-        let mut extremes = Extremes { riser: 0, up: f64::NEG_INFINITY, down: f64::INFINITY };
-        for (position, variable) in self.active.iter().enumerate() {
-            if variable.can_rise() && variable.gradient > extremes.up {
-                (extremes.riser, extremes.up) = (position, variable.gradient);
-            }
-            if variable.can_fall() && variable.gradient < extremes.down {
-                extremes.down = variable.gradient;
-            }
-        }
-        extremes
-    }
-
-    /// Raises one variable, and lowers the one that gains most with it. `None` if none gains,
-    /// which short of the optimum means that the numbers have overflowed.
-    fn step(&mut self, riser: usize) -> Option<()> {
-        let i = self.active[riser];
-        let row_i = self.cache.row(i.index);
-        let curvature =
-            |j: &Variable| (i.diagonal + j.diagonal - 2.0 * row_i[j.index]).max(FLATTEST);
-        let (mut faller, mut best_gain) = (None, 0.0);
-        for (position, j) in
-            self.active.iter().enumerate().filter(|(_, j)| j.can_fall() && j.gradient < i.gradient)
-        {
-            let gain = (i.gradient - j.gradient).powi(2) / curvature(j);
-            if gain > best_gain {
-                (faller, best_gain) = (Some(position), gain);
-            }
-        }
-        let j = self.active[faller?];
-        let (room_up, room_down) = (i.high - i.beta, j.beta - j.low);
-        let step = ((i.gradient - j.gradient) / curvature(&j)).min(room_up).min(room_down);
-        // A variable that reaches its bound is put on it exactly.
-        self.active[riser].beta = if step == room_up { i.high } else { i.beta + step };
-        self.active[faller?].beta = if step == room_down { j.low } else { j.beta - step };
-        let row_j = self.cache.row(j.index);
-        self.active.iter_mut().for_each(|k| k.gradient -= step * (row_i[k.index] - row_j[k.index]));
-        Some(())
-    }
-
-    /// Sets aside the variables that are pressed against a bound harder than any pair could undo.
-    fn shrink(&mut self) {
-        let Extremes { up, down, .. } = self.extremes();
-        let is_stuck = |v: &mut Variable| {
-            !v.can_rise() && v.gradient > up || !v.can_fall() && v.gradient < down
+impl Solver<'_> {
+    /// Optimises `few` with the others held still, and then brings all up to date.
+    fn among(&mut self, mut few: Variables, tolerance: f64) -> Result<(), Failure> {
+        let Self { matrix, all, rows, short_rows, steps_left } = self;
+        let mut betas: Vec<f64> = all.list.iter().map(|variable| variable.beta).collect();
+        let mut record = |few: &Variables| {
+            few.list.iter().filter(|v| !v.is_padding()).for_each(|v| betas[v.index] = v.beta);
         };
-        self.aside.extend(self.active.extract_if(.., is_stuck));
-    }
-
-    fn reactivate(&mut self) {
-        if self.aside.is_empty() {
-            return;
+        short_rows.reset(few.list.len());
+        for _ in 0..(PATIENCE * all.list.len()).div_ceil(ROUND) {
+            round(&mut few, short_rows, tolerance, steps_left, |list, position, out| {
+                let index = list[position].index;
+                let slot = rows.fetch(index, |out| matrix.compute(index, out));
+                let row = rows.at(slot);
+                out.iter_mut().zip(list).for_each(|(out, other)| *out = row[other.index]);
+            })?;
+            if few.violation() < tolerance {
+                break;
+            }
+            if let Some(fewer) = few.shrunk(WORTH_SHRINKING) {
+                record(&few);
+                few = fewer;
+                short_rows.reset(few.list.len());
+            }
         }
-        let supports: Vec<_> = self
-            .active
-            .iter()
-            .chain(&self.aside)
-            .filter(|v| v.beta != 0.0)
-            .map(|v| (v.index, v.beta))
-            .collect();
-        self.aside.iter_mut().for_each(|variable| variable.gradient = variable.label());
-        for (index, beta) in supports {
-            let row = self.cache.row(index);
-            self.aside
-                .iter_mut()
-                .for_each(|variable| variable.gradient -= beta * row[variable.index]);
-        }
-        self.active.append(&mut self.aside);
-        self.active.sort_by_key(|variable| variable.index);
+        record(&few);
+        all.move_to(&betas, rows, |index, out| matrix.compute(index, out));
+        Ok(())
     }
+}
 
-    /// The bias is the free variables' mean gradient, or with none the middle of what is allowed.
-    fn machine(&self, extremes: &Extremes) -> Machine {
-        let free: Vec<f64> = self
-            .active
-            .iter()
-            .filter(|v| v.can_rise() && v.can_fall())
-            .map(|v| v.gradient)
-            .collect();
-        let bias = if free.is_empty() {
-            extremes.up.midpoint(extremes.down)
-        } else {
-            free.iter().sum::<f64>() / free.len() as f64
-        };
-        Machine { betas: self.active.iter().map(|variable| variable.beta).collect(), bias }
+/// At least one step and at most [`ROUND`], until the violation is below `tolerance`.
+fn round(
+    variables: &mut Variables,
+    rows: &mut Rows,
+    tolerance: f64,
+    steps_left: &mut usize,
+    mut compute: impl FnMut(&[Variable], usize, &mut [f64]),
+) -> Result<(), Failure> {
+    for _ in 0..ROUND {
+        *steps_left = steps_left.checked_sub(1).ok_or(Failure::IterationCap)?;
+        variables.step(rows, &mut compute).ok_or(Failure::Diverged)?;
+        if variables.violation() < tolerance {
+            break;
+        }
     }
+    Ok(())
 }

@@ -1,11 +1,13 @@
 //! Both solvers against libsvm, within the tolerances that its f32 kernel values allow.
 
 use datasets::Examples;
-use ndarray::{Axis, concatenate};
+use ndarray::{ArrayView1, Axis, concatenate};
+use pulp::Arch;
 use serde_json::Value as Json;
 
 use super::*;
 use crate::Metric;
+use crate::network::fused::instruction_sets;
 
 struct Reference {
     train: Array2<f64>,
@@ -65,17 +67,19 @@ impl Reference {
         }
     }
 
-    /// In f64, as the file has the rows, and with each input stretched or in views as `svm` needs.
-    fn geometry(&self, svm: &Svm, fold: &Fold, most_bytes: usize) -> Geometry {
+    /// In f64, as the file has them, and with each input stretched if `svm` needs that.
+    fn rows(&self, svm: &Svm, fold: &Fold) -> Array2<f64> {
         let rows = concatenate![Axis(0), self.train, self.test];
-        let groups = match svm.kernel.grouping() {
-            Some(Grouping::Whole) => vec![rows],
-            Some(Grouping::Views) => {
-                fold.views.iter().map(|view| rows.select(Axis(1), view)).collect()
-            }
-            None => vec![rows * ndarray::aview1(&svm.stretches(fold))],
-        };
-        Geometry::new(groups, self.train.nrows(), most_bytes)
+        match svm.kernel.measure() {
+            Some(_) => rows,
+            None => rows * ndarray::aview1(&svm.stretches(fold)),
+        }
+    }
+
+    fn geometry(&self, svm: &Svm, fold: &Fold, most_bytes: usize, arch: Arch) -> Geometry {
+        let (rows, measure) =
+            (self.rows(svm, fold), svm.kernel.measure().unwrap_or(Measure::DISTANCE));
+        Geometry::new(fold, measure, |row, input| rows[[row, input]], most_bytes, arch)
     }
 }
 
@@ -140,17 +144,36 @@ fn assert_near(ours: &[f64], theirs: &[f64], tolerance: f64, svm: &Svm) {
     }
 }
 
-/// Σ y_i·β_i − ½·βᵀKβ.
-fn dual_objective(geometry: &Geometry, terms: &[Term], pair: &Pair, betas: &[f64]) -> f64 {
-    let quadratic = |row| {
-        geometry
-            .kernel_row(terms, row, &pair.rows)
-            .iter()
-            .zip(betas)
-            .map(|(k, beta)| k * beta)
-            .sum::<f64>()
+/// The kernel by its definition, in f64.
+fn plain_kernel(
+    terms: &[Term],
+    groups: &[Vec<usize>],
+    x: ArrayView1<f64>,
+    z: ArrayView1<f64>,
+) -> f64 {
+    let value = |term: &Term| {
+        let inputs = groups[term.group].iter().map(|&input| (x[input], z[input]));
+        match term.gamma {
+            Some(gamma) => (-gamma * inputs.map(|(x, z)| (x - z).powi(2)).sum::<f64>()).exp(),
+            None => inputs.map(|(x, z)| x * z).sum(),
+        }
     };
-    pair.rows.iter().zip(betas).map(|(&row, beta)| beta.abs() - beta * quadratic(row) / 2.0).sum()
+    terms.iter().map(|term| term.weight * value(term)).sum()
+}
+
+/// Σ y_i·β_i − ½·βᵀKβ, where `kernel` takes two of the fold's rows.
+fn dual_objective(
+    kernel: impl Fn(usize, usize) -> f64,
+    geometry: &Geometry,
+    pair: &Pair,
+    machine: &smo::Machine,
+) -> f64 {
+    let lots = pair.classes.map(|class| geometry.classes[class]);
+    let places = lots.into_iter().flat_map(|lot| lot.start..lot.start + lot.rows);
+    let rows: BTreeMap<usize, usize> = places.zip(pair.rows.iter().copied()).collect();
+    let supports = || machine.supports.iter().map(|(place, beta)| (rows[place], beta));
+    let quadratic = |row| supports().map(|(other, beta)| kernel(row, other) * beta).sum::<f64>();
+    supports().map(|(row, beta)| beta.abs() - beta * quadratic(row) / 2.0).sum()
 }
 
 #[test]
@@ -165,12 +188,18 @@ fn smo_matches_libsvm_at_every_setting_with_any_amount_of_memory() {
             let (svm, expected) =
                 (svm(case), case["pairs"].as_array().cloned().unwrap_or(vec![case.clone()]));
             assert_eq!(expected.len(), pairs.len());
+            let rows = file.rows(&svm, &fold);
+            let groups = match svm.kernel.grouping() {
+                Some(Grouping::Views) => fold.views.clone(),
+                _ => vec![(0..rows.ncols()).collect()],
+            };
             let nearly_constant = svm.kernel == Kernel::Rbf && svm.gamma < Some(1e-3);
             let exact = if nearly_constant { (1e-9, 1e-5, 1e-2) } else { (1e-9, 1e-8, 1e-4) };
             for ((tolerance, of_dual, of_values), bytes) in
                 [(exact, usize::MAX), (exact, 0), ((TOLERANCE, 2e-4, 2e-2), usize::MAX)]
             {
-                let (geometry, terms) = (file.geometry(&svm, &fold, bytes), terms(case, &fold));
+                let (geometry, terms) =
+                    (file.geometry(&svm, &fold, bytes, Arch::new()), terms(case, &fold));
                 let settings = smo::Settings {
                     c: svm.c,
                     tolerance,
@@ -179,12 +208,17 @@ fn smo_matches_libsvm_at_every_setting_with_any_amount_of_memory() {
                 };
                 let machines: Vec<_> = pairs
                     .iter()
-                    .map(|pair| smo::solve(&geometry, &terms, pair, settings).unwrap())
+                    .map(|pair| smo::solve(&geometry, &terms, pair.classes, settings).unwrap())
                     .collect();
-                let decisions = predict(&geometry, &terms, &pairs, &machines);
+                let decisions = predict(&geometry, &terms, &machines);
                 for (index, (machine, expected)) in machines.iter().zip(&expected).enumerate() {
                     let number = |key: &str| expected[key].as_f64().unwrap();
-                    let dual = dual_objective(&geometry, &terms, &pairs[index], &machine.betas);
+                    let dual = dual_objective(
+                        |i, j| plain_kernel(&terms, &groups, rows.row(i), rows.row(j)),
+                        &geometry,
+                        &pairs[index],
+                        machine,
+                    );
                     assert!(
                         (dual / number("dual_objective") - 1.0).abs() <= of_dual,
                         "{svm:?}: {dual}"
@@ -196,7 +230,7 @@ fn smo_matches_libsvm_at_every_setting_with_any_amount_of_memory() {
                         of_values,
                         &svm,
                     );
-                    let supports = machine.betas.iter().filter(|beta| **beta != 0.0).count();
+                    let supports = machine.supports.len();
                     assert!(
                         tolerance == TOLERANCE
                             || (supports as f64 - number("support_count")).abs() <= 1.0,
@@ -209,17 +243,58 @@ fn smo_matches_libsvm_at_every_setting_with_any_amount_of_memory() {
 }
 
 #[test]
+fn decisions_have_the_same_bits_on_every_instruction_set_and_in_any_room() {
+    for (name, count) in
+        [("breast_cancer_rbf", 15), ("breast_cancer_multiple_kernel", 11), ("wine_one_vs_one", 6)]
+    {
+        let file = reference(name, count);
+        let fold = file.fold(&file.test, &[]);
+        let pairs = pairs(&fold).unwrap().0;
+        for case in &file.cases {
+            let (svm, terms) = (svm(case), terms(case, &fold));
+            let decide = |arch, room: Room| {
+                let geometry = file.geometry(&svm, &fold, room.products, arch);
+                svm.decisions(&geometry, &terms, &pairs, room).unwrap()
+            };
+            let plain = decide(Arch::Scalar, Room::AMPLE);
+            for (name, arch) in instruction_sets() {
+                for room in [Room::AMPLE, Room { products: 0, cache: 20_000 }] {
+                    assert_eq!(decide(arch, room), plain, "{name}, {room:?}, {svm:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn rows_scored_in_several_runs_get_the_decisions_of_a_single_run() {
+    let rows = |count: usize| {
+        let inputs =
+            Array2::from_shape_fn((count, 1500), |(i, k)| ((i * i + 7 * i * k) as f64).sin());
+        examples(&inputs, (0..count as u32).map(|row| row % 3))
+    };
+    let (fold, svm) = (Fold::plain(rows(20), rows(139)), Svm::default());
+    let [stored, on_demand] = [usize::MAX, 0].map(|bytes| {
+        let geometry = Geometry::of(&fold, Measure::DISTANCE, bytes);
+        assert_eq!(geometry.run_length() < 139, bytes == 0);
+        svm.decisions(&geometry, &svm.terms(&fold), &pairs(&fold).unwrap().0, Room::AMPLE).unwrap()
+    });
+    assert_eq!(stored, on_demand);
+}
+
+#[test]
 fn linfa_matches_libsvm_and_smo_on_the_plain_kernels() {
     let file = reference("breast_cancer_rbf", 15);
     let fold = file.fold(&file.test, &[]);
-    let (pairs, geometry) = (pairs(&fold).unwrap().0, Geometry::of(&fold, Grouping::Whole));
+    let (pairs, geometry) =
+        (pairs(&fold).unwrap().0, Geometry::of(&fold, Measure::DISTANCE, usize::MAX));
     for case in &file.cases {
         let svm = svm(case);
         let linfas = &linfa_solver::decisions(&svm, &fold, &pairs).unwrap()[0];
         assert_near(linfas, &list(&case["decision_values"]), 2e-2, &svm);
         assert_near(
             linfas,
-            &svm.decisions(&geometry, &svm.terms(&fold), &pairs).unwrap()[0],
+            &svm.decisions(&geometry, &svm.terms(&fold), &pairs, Room::AMPLE).unwrap()[0],
             2e-2,
             &svm,
         );
@@ -227,8 +302,9 @@ fn linfa_matches_libsvm_and_smo_on_the_plain_kernels() {
 }
 
 fn error_rate(svm: &Svm, fold: &Fold) -> Result<f64, Failure> {
-    let shared = svm.shared_grouping().map(|grouping| Geometry::of(fold, grouping));
-    Ok(Metric::ErrorRate.score(&svm.votes(fold, shared.as_ref())?, &fold.score.targets))
+    let shared = svm.shared_grouping().map(|measure| Geometry::of(fold, measure, usize::MAX));
+    Ok(Metric::ErrorRate
+        .score(&svm.votes(fold, shared.as_ref(), Room::AMPLE)?, &fold.score.targets))
 }
 
 #[test]
