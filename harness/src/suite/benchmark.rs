@@ -17,6 +17,7 @@ use crate::roster::Roster;
 
 const COMMON_KEYS: &[&str] = &[
     "name",
+    "seed",
     "model",
     "budgets",
     "repeats",
@@ -52,8 +53,7 @@ pub fn parse_file(
     let root = Node::root(source, &document).table()?;
     root.allow(&["seed", "strategies", "benchmark"])?;
     root.optional("strategies", |list| contenders::parse(list, roster))?;
-    let seed = |node: &Node| u64::try_from(node.integer()?).map_err(|_| node.must_be("at least 0"));
-    let seed = root.optional("seed", seed)?.unwrap_or(0);
+    let seed = root.optional("seed", parse_seed)?.unwrap_or(0);
     let list = root
         .get("benchmark")
         .ok_or_else(|| root.node.error("a suite needs at least one [[benchmark]]"))?;
@@ -152,7 +152,7 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
     Ok(Benchmark {
         name: table.require("name")?.label()?,
         place: table.node.place(),
-        seed,
+        seed: table.optional("seed", parse_seed)?.unwrap_or(seed),
         scale: if quick.is_some() { Scale::Quick } else { Scale::Paper },
         reproduction: table.optional("reproduction", Node::switch)?.unwrap_or(false),
         subject,
@@ -162,4 +162,8 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
         repeats: table.optional("repeats", |node| node.count(1..=MAX_REPEATS))?.unwrap_or(1),
         contenders: contenders::parse(&table.require("strategies")?, roster)?,
     })
+}
+
+fn parse_seed(node: &Node) -> Parsed<u64> {
+    u64::try_from(node.integer()?).map_err(|_| node.must_be("at least 0"))
 }
