@@ -27,7 +27,7 @@ class Row:
     files: tuple[str, ...] = ()
 
 
-MNIST = data.MNIST + data.MNIST_TEST
+MNIST = data.MNIST_IMAGES + data.MNIST_LABELS
 ROWS = (
     Row("mlp", "the 2 × 30 MLP on diamonds", rows.mlp),
     Row("mlp-space", "corners and inner points of the MLP spaces", rows.mlp_space),
@@ -135,7 +135,7 @@ def main() -> int:
     cores = sorted(os.sched_getaffinity(0))[: options.cores]
     os.sched_setaffinity(0, cores)
     with tempfile.TemporaryDirectory(prefix="harness-peers-") as scratch:
-        harness = Harness(options.binary, options.data_dir, Path(scratch))
+        harness = Harness(options.binary.absolute(), options.data_dir, Path(scratch))
         return 0 if report(harness, cores, options) else 1
 
 

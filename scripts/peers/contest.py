@@ -12,6 +12,8 @@ from .workers import Layout
 PROBE_SECONDS = 0.3
 # A probe is short, so whatever comes this near to the fastest also does the whole work.
 CLOSE_CALL = 1.15
+# Sharing one training among cores cannot make up for being this much slower on each of them.
+OUT_OF_REACH = 2.0
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,10 @@ def shortlist(work: Work, settings: Sequence[Setting], layouts: Sequence[Layout]
     for setting in settings:
         probe(Entry(setting, layouts[0]))
     slowest_first = sorted(estimates, key=estimates.__getitem__, reverse=True)
-    for best in {entry.setting.library: entry.setting for entry in slowest_first}.values():
-        for layout in layouts[1:]:
-            probe(Entry(best, layout))
+    for best in {entry.setting.library: entry for entry in slowest_first}.values():
+        if estimates[best] <= OUT_OF_REACH * min(estimates.values()):
+            for layout in layouts[1:]:
+                probe(Entry(best.setting, layout))
     limit = CLOSE_CALL * min(estimates.values())
     return [entry for entry, estimate in estimates.items() if estimate <= limit]
 

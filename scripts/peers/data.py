@@ -15,8 +15,8 @@ from .harness import Source
 from .work import Array, Split
 
 DIAMONDS = Path(__file__).resolve().parents[2] / "datasets" / "bundled" / "diamonds.csv.gz"
-MNIST = ("mnist/train-images-idx3-ubyte", "mnist/train-labels-idx1-ubyte")
-MNIST_TEST = ("mnist/t10k-images-idx3-ubyte", "mnist/t10k-labels-idx1-ubyte")
+MNIST_IMAGES = ("mnist/train-images-idx3-ubyte", "mnist/t10k-images-idx3-ubyte")
+MNIST_LABELS = ("mnist/train-labels-idx1-ubyte", "mnist/t10k-labels-idx1-ubyte")
 IMAGE = ("raetsch/image.csv", "raetsch/image.splits.csv")
 
 
@@ -72,11 +72,14 @@ def diamonds(scratch: Path, train: int, score: int) -> tuple[Split, Source]:
 
 
 def mnist(folder: Path, train: int, score: int) -> tuple[Split, Source]:
-    """A random sample. The harness draws its own, of the same size."""
-    images, labels = (read(find(folder, name)) for name in MNIST)
-    targets = np.frombuffer(labels, np.uint8, offset=8)
-    pixels = np.frombuffer(images, np.uint8, offset=16).reshape(len(targets), 28, 28, 1)
-    rows = np.random.default_rng(0).permutation(len(targets))[: train + score]
+    """A random sample in file order. The harness draws its own, of the same size."""
+
+    def values(names: Sequence[str], header: int) -> Array:
+        return np.frombuffer(b"".join(read(find(folder, n))[header:] for n in names), np.uint8)
+
+    targets = values(MNIST_LABELS, header=8)
+    pixels = values(MNIST_IMAGES, header=16).reshape(len(targets), 28, 28, 1)
+    rows = np.sort(np.random.default_rng(0).permutation(len(targets))[: train + score])
     inputs, targets = pixels[rows].astype(np.float32) / 255, targets[rows].astype(np.int32)
     keys: dict[str, object] = {
         "dataset": "mnist",

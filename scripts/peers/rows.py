@@ -81,7 +81,7 @@ def mlp(bench: Bench) -> Line:
     work = bench.trainings(network, split, 5e-4, 1e-3, 2e-3)
     result = bench.contest.hold(work, source, mlp_settings(network, single_steps=True), rounds=3)
     errors = agreement.of_networks([result], "RMSE", rmse_of_a_guess(split), factor=1.1)
-    title = f"MLP on diamonds, {network}: {work.count} trainings of {work.steps:,} steps"
+    title = f"MLP on diamonds, {network}: {work.count} × {work.steps:,} steps"
     return line(title, result, errors)
 
 
@@ -118,7 +118,7 @@ def cnn(bench: Bench) -> Line:
     settings = [Keras(jit, steps) for jit in BOTH for steps in (stride, 1)]
     result = bench.contest.hold(work, source, settings, rounds=2)
     errors = agreement.of_networks([result], "log loss", MNIST_GUESS, factor=1.6)
-    title = f"Two-block CNN on MNIST: {work.count} trainings of {work.steps} steps"
+    title = f"Two-block CNN on MNIST: {work.count} × {work.steps} steps"
     return line(title, result, errors, images_of(work))
 
 
@@ -142,7 +142,7 @@ def cnn_family(bench: Bench) -> Line:
         "",
         "",
         f"{geometric_mean(ratios):.2f}× ({min(ratios):.2f} to {max(ratios):.2f})",
-        agreement.of_networks(results, "mean log loss", MNIST_GUESS, factor=1.15),
+        agreement.of_networks(results, "mean log loss", MNIST_GUESS, factor=1.05),
         "Keras",
         tuple(parts),
     )

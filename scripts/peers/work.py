@@ -43,7 +43,7 @@ class Network:
     def __str__(self) -> str:
         parts = [f"{self.layers} × {self.width}"] if self.layers else []
         if front := self.front:
-            parts.insert(0, f"{front.blocks} blocks, kernel {front.kernel}, pool {front.pool}")
+            parts.insert(0, f"blocks {front.blocks}, kernel {front.kernel}, pool {front.pool}")
         parts.append(f"batch {self.batch_size}")
         if self.dropout:
             parts.append(f"dropout {self.dropout}")
