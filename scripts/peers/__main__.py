@@ -69,6 +69,11 @@ def parse() -> argparse.Namespace:
         default=1.0,
         help="scale the networks' steps; far below 1, their errors may not agree (default: 1)",
     )
+    parser.add_argument(
+        "--xla-loop",
+        action="store_true",
+        help="for MLPs, also try a custom training loop that XLA compiles an epoch at a time",
+    )
     options = parser.parse_args()
 
     asked = (options.rows or []) + [row for row in ROWS if options.peers and row.compare]
@@ -92,7 +97,7 @@ def parse() -> argparse.Namespace:
 
 def measure(row: Row, contest: Contest, options: argparse.Namespace) -> Line:
     if row.compare:
-        return row.compare(Bench(contest, options.size))
+        return row.compare(Bench(contest, options.size, options.xla_loop))
     if row.name == "scaling":
         return own_rows.scaling(contest.harness, options.suite, contest.cores)
     return own_rows.overhead(contest.harness)

@@ -94,9 +94,13 @@ class KerasTrainer:
         self.predict = tf.function(model, jit_compile=setting.jit_compile, autograph=False)
         self.train(self.stride)
 
+    def execute(self) -> None:
+        """Take `stride` steps."""
+        self.model.train_function(self.iterator)
+
     def train(self, steps: int) -> None:
         for _ in range(steps // self.stride):
-            self.model.train_function(self.iterator)
+            self.execute()
         # Reading a variable waits for every step.
         self.model.optimizer.iterations.numpy()
 

@@ -15,6 +15,7 @@ from .sklearn_mlp import SklearnMlp
 from .sklearn_svm import Libsvm
 from .table import Line
 from .work import Grid, Network, Split, Trainings
+from .xla_loop import XlaLoop
 
 BOTH = (True, False)
 # Every MLP's batch size divides the training rows, so that Keras compiles for one shape.
@@ -30,6 +31,7 @@ class Bench:
 
     contest: Contest
     size: float
+    xla_loop: bool
 
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.size))
@@ -61,13 +63,14 @@ def images_of(work: Trainings) -> int:
     return work.count * work.steps * work.network.batch_size
 
 
-def mlp_settings(network: Network, single_steps: bool) -> Sequence[Setting]:
+def mlp_settings(bench: Bench, network: Network, single_steps: bool) -> Sequence[Setting]:
     """scikit-learn has no dropout."""
     epoch = DIAMONDS_ROWS[0] // network.batch_size
     keras = [
         Keras(jit, steps) for jit in BOTH for steps in ([epoch, 1] if single_steps else [epoch])
     ]
-    return keras if network.dropout else [SklearnMlp(), *keras]
+    loops = [XlaLoop()] if bench.xla_loop else []
+    return [*keras, *loops] if network.dropout else [SklearnMlp(), *keras, *loops]
 
 
 def rmse_of_a_guess(split: Split) -> float:
@@ -79,7 +82,9 @@ def mlp(bench: Bench) -> Line:
     network = configurations.BASE_MLP
     network = replace(network, epochs=bench.scaled(network.epochs))
     work = bench.trainings(network, split, 5e-4, 1e-3, 2e-3)
-    result = bench.contest.hold(work, source, mlp_settings(network, single_steps=True), rounds=3)
+    result = bench.contest.hold(
+        work, source, mlp_settings(bench, network, single_steps=True), rounds=3
+    )
     errors = agreement.of_networks([result], "RMSE", rmse_of_a_guess(split), factor=1.1)
     title = f"MLP on diamonds, {network}: {work.count} × {work.steps:,} steps"
     return line(title, result, errors)
@@ -92,7 +97,7 @@ def mlp_space(bench: Bench) -> Line:
         note(f"  {network}")
         network = replace(network, epochs=bench.scaled(network.epochs))
         work = bench.trainings(network, split, 1e-3)
-        settings = mlp_settings(network, single_steps=False)
+        settings = mlp_settings(bench, network, single_steps=False)
         result = bench.contest.hold(work, source, settings, rounds=1)
         errors = agreement.unchecked(result)
         if network.width > 1:
