@@ -27,7 +27,7 @@ class Row:
     files: tuple[str, ...] = ()
 
 
-MNIST = data.MNIST + data.MNIST_TEST
+MNIST = data.MNIST_IMAGES + data.MNIST_LABELS
 ROWS = (
     Row("mlp", "the 2 × 30 MLP on diamonds", rows.mlp),
     Row("mlp-space", "corners and inner points of the MLP spaces", rows.mlp_space),
@@ -69,6 +69,11 @@ def parse() -> argparse.Namespace:
         default=1.0,
         help="scale the networks' steps; far below 1, their errors may not agree (default: 1)",
     )
+    parser.add_argument(
+        "--xla-loop",
+        action="store_true",
+        help="for MLPs, also try a custom training loop that XLA compiles an epoch at a time",
+    )
     options = parser.parse_args()
 
     asked = (options.rows or []) + [row for row in ROWS if options.peers and row.compare]
@@ -92,7 +97,7 @@ def parse() -> argparse.Namespace:
 
 def measure(row: Row, contest: Contest, options: argparse.Namespace) -> Line:
     if row.compare:
-        return row.compare(Bench(contest, options.size))
+        return row.compare(Bench(contest, options.size, options.xla_loop))
     if row.name == "scaling":
         return own_rows.scaling(contest.harness, options.suite, contest.cores)
     return own_rows.overhead(contest.harness)
@@ -135,7 +140,7 @@ def main() -> int:
     cores = sorted(os.sched_getaffinity(0))[: options.cores]
     os.sched_setaffinity(0, cores)
     with tempfile.TemporaryDirectory(prefix="harness-peers-") as scratch:
-        harness = Harness(options.binary, options.data_dir, Path(scratch))
+        harness = Harness(options.binary.absolute(), options.data_dir, Path(scratch))
         return 0 if report(harness, cores, options) else 1
 
 
