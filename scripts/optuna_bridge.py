@@ -12,6 +12,7 @@ import importlib
 import json
 import os
 import sys
+from types import ModuleType
 from typing import Any
 
 # A strategy has one core. Optuna's manual also recommends this setting for the GP sampler's speed.
@@ -28,7 +29,7 @@ SAMPLERS = {
 }
 
 
-def require(module: str) -> Any:
+def require(module: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -40,7 +41,7 @@ def option(text: str) -> tuple[str, Any]:
     return key, json.loads(value)
 
 
-def distribution(optuna: Any, parameter: dict[str, Any]) -> Any:
+def distribution(optuna: ModuleType, parameter: dict[str, Any]) -> object:
     """Choices go by their positions, since to Python 1, 1.0 and true are one value."""
     kind, kinds = parameter["type"], optuna.distributions
     if kind == "choice":
@@ -49,16 +50,16 @@ def distribution(optuna: Any, parameter: dict[str, Any]) -> Any:
     return numbers(parameter["low"], parameter["high"], log="log" in kind)
 
 
-def value(parameter: dict[str, Any], suggested: Any) -> Any:
+def value(parameter: dict[str, Any], suggested: float) -> object:
     """Rounding in a logarithm can leave a suggestion just outside its bounds."""
     if parameter["type"] == "choice":
         return parameter["values"][suggested]
     return min(max(suggested, parameter["low"]), parameter["high"])
 
 
-def receive() -> Any:
+def receive() -> dict[str, Any]:
     line = sys.stdin.buffer.readline()
-    return json.loads(line) if line else sys.exit("the harness closed stdin")
+    return dict(json.loads(line)) if line else sys.exit("the harness closed stdin")
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 
-def decode(parameter: dict[str, Any], unit: float) -> Any:
+def decode(parameter: dict[str, Any], unit: float) -> object:
     if parameter["type"] == "choice":
         return parameter["values"][int(unit * len(parameter["values"]))]
     kind, low, high = parameter["type"], parameter["low"], parameter["high"]
