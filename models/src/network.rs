@@ -5,6 +5,7 @@
 
 pub(crate) mod architecture;
 pub(crate) mod burn_trainer;
+mod checkpoints;
 pub(crate) mod cpu;
 pub(crate) mod fused;
 pub(crate) mod trainer;

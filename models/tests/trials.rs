@@ -125,6 +125,28 @@ fn a_trial_depends_on_its_seed_and_on_nothing_that_ran_before() {
 }
 
 #[test]
+fn trials_that_differ_only_in_epochs_give_the_bits_of_training_alone_in_any_order() {
+    let few = Protocol { rows: Some(6000), ..two_folds(true) };
+    let diamonds = problem(Family::Mlp, "diamonds", Metric::Rmse, few).unwrap();
+    let digits = problem(Family::Cnn, "digits", Metric::LogLoss, two_folds(true)).unwrap();
+    let cases: [(&Problem, &dyn Fn(usize) -> Model); 4] = [
+        (&diamonds, &|epochs| mlp(|n| (n.epochs, n.dropout) = (epochs, 0.2))),
+        (&diamonds, &|epochs| mlp(|n| (n.epochs, n.shuffle) = (epochs, false))),
+        (&diamonds, &|epochs| mlp(|n| (n.epochs, n.optimizer) = (epochs, Optimizer::Sgd))),
+        (&digits, &|epochs| cnn(2, 2, |n| (n.epochs, n.dropout) = (epochs, 0.2))),
+    ];
+    let engine = Engine::cpu();
+    for epochs in [5, 13, 9, 1, 14, 8, 13] {
+        for (problem, model) in cases {
+            let errors = |engine: &Engine| {
+                engine.evaluate(problem, &model(epochs), 0, Stage::Validation).errors
+            };
+            assert_eq!(errors(&engine).unwrap(), errors(&Engine::cpu()).unwrap());
+        }
+    }
+}
+
+#[test]
 fn divergence_and_impossible_shapes_are_failures_with_a_cause() {
     let digits = problem(Family::Cnn, "digits", Metric::ErrorRate, two_folds(true)).unwrap();
     let wild =

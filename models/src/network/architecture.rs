@@ -89,7 +89,7 @@ impl Architecture {
         let dense = widths
             .map(|outputs| Dense { inputs: std::mem::replace(&mut inputs, outputs), outputs });
         let architecture = Self { blocks, dense: dense.collect(), classifies: classes.is_some() };
-        match architecture.fans().map(|layer| layer.weights).sum() {
+        match architecture.weights() {
             0..=MAX_VALUES => Ok(architecture),
             count => {
                 Err(Failure::Shape(format!("{count} weights are past the limit of {MAX_VALUES}")))
@@ -112,6 +112,17 @@ impl Architecture {
 
     pub(crate) fn outputs(&self) -> usize {
         self.dense[self.dense.len() - 1].outputs
+    }
+
+    /// The number of weights, without the biases.
+    pub(crate) fn weights(&self) -> usize {
+        self.fans().map(|layer| layer.weights).sum()
+    }
+
+    /// The multiply-adds of one row's forward pass.
+    pub(crate) fn products_per_row(&self) -> usize {
+        let blocks = self.blocks.iter().map(|b| b.values() * b.channels * b.kernel * b.kernel);
+        blocks.chain(self.dense.iter().map(|layer| layer.inputs * layer.outputs)).sum()
     }
 
     /// The values that all layers produce from one row.

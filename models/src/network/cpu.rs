@@ -6,17 +6,23 @@ use ndarray::Array2;
 use pulp::Arch;
 
 use super::burn_trainer::BurnTrainer;
+use super::checkpoints::Checkpoints;
 use super::fused::{FusedTrainer, instruction_sets};
 use super::trainer::Training;
 use super::upload::{Limits, Uploaded};
 use crate::engine::{FoldKey, timed};
 use crate::{Failure, Family};
 
-pub(crate) struct CpuNetworks;
+/// The room for checkpoints.
+const CHECKPOINT_BYTES: usize = 192 << 20;
+
+pub(crate) struct CpuNetworks {
+    checkpoints: Checkpoints,
+}
 
 impl CpuNetworks {
     pub fn new() -> Self {
-        Self
+        Self { checkpoints: Checkpoints::new(CHECKPOINT_BYTES) }
     }
 
     pub fn name(_: Family) -> &'static str {
@@ -28,15 +34,17 @@ impl CpuNetworks {
         &self,
         training: &Training,
         fold: &Fold,
-        _key: FoldKey,
+        key: FoldKey,
         seconds: &mut f64,
     ) -> Result<Array2<f32>, Failure> {
         let Training { network, architecture, .. } = *training;
         let weights = training.initial_weights();
         match vector_set() {
-            Some((_, arch)) => timed(seconds, || {
-                training.run(&mut FusedTrainer::new(network, architecture, &weights, fold, arch))
-            }),
+            Some((_, arch)) => {
+                let new = || FusedTrainer::new(network, architecture, &weights, fold, arch);
+                let mut trainer = timed(seconds, new);
+                self.checkpoints.run(training, &mut trainer, key, seconds)
+            }
             None => {
                 let data = Uploaded::new(fold, &Device::flex(), Limits::NONE);
                 timed(seconds, || {

@@ -35,6 +35,7 @@ use self::update::{Layout, Parameters};
 pub use self::vectors::instruction_sets;
 use super::Network;
 use super::architecture::Architecture;
+use super::checkpoints::Resumable;
 use super::trainer::{Dropout, Trainer};
 use crate::Failure;
 
@@ -232,6 +233,19 @@ impl Trainer for FusedTrainer<'_> {
         let inputs = self.fold.train.inputs.ncols();
         places(&self.blocks, &self.layers, inputs, |place| weights.push(values[place]));
         Ok(weights)
+    }
+}
+
+impl Resumable for FusedTrainer<'_> {
+    fn state(&self) -> [&[f32]; 2] {
+        [self.parameters.values.values(), self.parameters.moments.values()]
+    }
+
+    fn resume(&mut self, state: &[f32], steps: u64) {
+        let (values, moments) = state.split_at(self.parameters.values.values().len());
+        self.parameters.values.values_mut().copy_from_slice(values);
+        self.parameters.moments.values_mut().copy_from_slice(moments);
+        self.parameters.steps = steps;
     }
 }
 

@@ -58,6 +58,7 @@ pub trait Trainer {
 }
 
 /// Dropout's factors. Every trainer draws them layer by layer, row by row, unit by unit.
+#[derive(Clone)]
 pub struct Dropout {
     generator: ChaCha8Rng,
     /// A unit is dropped if its draw is below this.
@@ -95,6 +96,28 @@ impl Dropout {
     }
 }
 
+/// The order of the training rows. Each epoch shuffles the one before.
+#[derive(Clone)]
+pub(super) struct Shuffles {
+    generator: ChaCha8Rng,
+    order: Vec<u32>,
+    count: usize,
+}
+
+impl Shuffles {
+    /// The next epoch's order.
+    pub fn advance(&mut self) -> &[u32] {
+        self.order.shuffle(&mut self.generator);
+        self.count += 1;
+        &self.order
+    }
+
+    /// The shuffles so far.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+}
+
 /// One network on one split.
 pub(crate) struct Training<'a> {
     pub network: &'a Network,
@@ -129,41 +152,58 @@ impl<'a> Training<'a> {
         self.architecture.initial_weights(&mut self.generator(Purpose::Weights))
     }
 
+    pub(super) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub(super) fn shuffles(&self) -> Shuffles {
+        let order = (0..self.rows as u32).collect();
+        Shuffles { generator: self.generator(Purpose::Shuffles), order, count: 0 }
+    }
+
+    pub(super) fn dropout(&self) -> Dropout {
+        Dropout::new(self.network.dropout, self.generator(Purpose::Dropout))
+    }
+
     /// Trains for every epoch, and predicts.
     pub fn run(&self, trainer: &mut impl Trainer) -> Result<Array2<f32>, Failure> {
-        self.train(trainer, self.network.epochs, |_| true);
+        let (mut shuffles, mut dropout) = (self.shuffles(), self.dropout());
+        for _ in 0..self.network.epochs {
+            self.epoch(trainer, &mut shuffles, &mut dropout, |_| true);
+        }
+        self.finish(trainer)
+    }
+
+    /// Runs every kernel that [`Self::run`] needs, on the first and last batch only.
+    pub fn warm_up(&self, trainer: &mut impl Trainer) -> Result<(), Failure> {
+        let at_an_end = |batch: &Range<usize>| batch.start == 0 || batch.end == self.rows;
+        self.epoch(trainer, &mut self.shuffles(), &mut self.dropout(), at_an_end);
+        trainer.predict().map(drop)
+    }
+
+    /// One pass over the `wanted` batches.
+    pub(super) fn epoch(
+        &self,
+        trainer: &mut impl Trainer,
+        shuffles: &mut Shuffles,
+        dropout: &mut Dropout,
+        wanted: impl Fn(&Range<usize>) -> bool,
+    ) {
+        if self.network.shuffle {
+            trainer.reorder(shuffles.advance());
+        }
+        let size = self.network.batch_size;
+        let batches = (0..self.rows).step_by(size).map(|start| start..self.rows.min(start + size));
+        batches.filter(wanted).for_each(|batch| trainer.step(batch, dropout));
+    }
+
+    /// The predictions, unless the training has diverged.
+    pub(super) fn finish(&self, trainer: &mut impl Trainer) -> Result<Array2<f32>, Failure> {
         let (weights, outputs) = (trainer.weights()?, trainer.predict()?);
         if weights.iter().chain(&outputs).all(|value| value.is_finite()) {
             Ok(outputs)
         } else {
             Err(Failure::Diverged)
-        }
-    }
-
-    /// Runs every kernel that [`Self::run`] needs, on the first and last batch only.
-    pub fn warm_up(&self, trainer: &mut impl Trainer) -> Result<(), Failure> {
-        self.train(trainer, 1, |batch| batch.start == 0 || batch.end == self.rows);
-        trainer.predict().map(drop)
-    }
-
-    fn train(
-        &self,
-        trainer: &mut impl Trainer,
-        epochs: usize,
-        wanted: impl Fn(&Range<usize>) -> bool,
-    ) {
-        let mut shuffles = self.generator(Purpose::Shuffles);
-        let mut dropout = Dropout::new(self.network.dropout, self.generator(Purpose::Dropout));
-        let mut order: Vec<u32> = (0..self.rows as u32).collect();
-        let size = self.network.batch_size;
-        for _ in 0..epochs {
-            if self.network.shuffle {
-                order.shuffle(&mut shuffles);
-                trainer.reorder(&order);
-            }
-            let batches =
-                (0..self.rows).step_by(size).map(|start| start..self.rows.min(start + size));
-            batches.filter(&wanted).for_each(|batch| trainer.step(batch, &mut dropout));
         }
     }
 }
