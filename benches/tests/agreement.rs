@@ -52,6 +52,8 @@ fn cnns() -> Vec<Workload> {
 fn awkward_shapes() -> Vec<Workload> {
     let sgd = |layers, width, dropout| network(layers, width, dropout, Optimizer::Sgd);
     vec![
+        // Narrow enough for vectors to run across the rows.
+        Workload::on_noise(network(3, 5, 0.2, Optimizer::Adam), ROWS, 9, None),
         // Filters that end inside a vector, with and without pooling, and a single one.
         cnn(sgd(1, 40, 0.3), 13, [2, 17, 3, 2]),
         cnn(sgd(1, 4, 0.3), 9, [3, 19, 3, 1]),

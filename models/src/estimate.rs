@@ -2,13 +2,16 @@
 //! reported as a measurement. The rates are those of one recent x86 core.
 
 use crate::network::architecture::Architecture;
-use crate::{Model, Problem, Solver};
+use crate::{Model, Network, Problem, Solver};
 
-/// Seconds for one multiply-add of a forward pass, and for one layer of one step.
-const FUSED: (f64, f64) = (3e-11, 3e-7);
-const FLEX: (f64, f64) = (1e-10, 1.6e-4);
-/// Seconds for each value that a convolution writes and its pooling reads.
-const FLEX_PER_VALUE: f64 = 3e-9;
+/// A network's seconds for one multiply-add, for one value that a layer writes, and for one
+/// dropout draw.
+const PER_PRODUCT: f64 = 2.2e-11;
+const PER_VALUE: f64 = 4e-10;
+const PER_DRAW: f64 = 1e-9;
+/// Its seconds for fetching one row, and in each step for one layer and for one weight.
+const PER_ROW: f64 = 1e-8;
+const PER_STEP: (f64, f64) = (1e-7, 4e-10);
 /// Seconds for one term of one kernel value, and for one input of one inner product.
 const SVM: (f64, f64) = (4e-8, 5e-11);
 const LINFA_PER_INPUT: f64 = 1e-9;
@@ -41,20 +44,33 @@ impl Problem {
                 else {
                     return 0.0;
                 };
-                let (per_product, per_layer) = if shape.blocks.is_empty() { FUSED } else { FLEX };
-                let dense =
-                    shape.dense.iter().map(|layer| (layer.inputs * layer.outputs.max(16)) as f64);
-                let blocks = shape.blocks.iter().map(|block| {
-                    let products = (block.channels * block.kernel * block.kernel) as f64;
-                    block.values() as f64 * (products * per_product + FLEX_PER_VALUE)
-                });
-                let forward = dense.sum::<f64>() * per_product + blocks.sum::<f64>();
-                let steps = (train / network.batch_size as f64).ceil();
-                let layers = (shape.blocks.len() + shape.dense.len()) as f64;
-                network.epochs as f64 * (3.0 * train * forward + steps * layers * per_layer)
-                    + score * forward
+                network_seconds(network, &shape, train, score)
             }
         };
         one_replicate * self.protocol.validation.replicates() as f64
     }
+}
+
+fn network_seconds(network: &Network, shape: &Architecture, train: f64, score: f64) -> f64 {
+    let Architecture { blocks, dense, .. } = shape;
+    // The first block passes nothing back, and the others' backward passes skip what pooling drops.
+    let spared = blocks.iter().enumerate().map(|(index, block)| {
+        let passes =
+            if index == 0 { 1.0 } else { (2.0 - 2.0 / (block.pool as f64).powi(2)).min(1.5) };
+        passes * (block.values() * block.channels * block.kernel * block.kernel) as f64
+    });
+    let (products, values) = (shape.products_per_row() as f64, shape.values_per_row() as f64);
+    let draws = match network.dropout > 0.0 {
+        true if blocks.is_empty() => network.layers * network.width,
+        true => dense[0].inputs,
+        false => 0,
+    };
+    let trained_row = (3.0 * products - spared.sum::<f64>()) * PER_PRODUCT
+        + values * PER_VALUE
+        + draws as f64 * PER_DRAW
+        + PER_ROW;
+    let step =
+        (blocks.len() + dense.len()) as f64 * PER_STEP.0 + shape.weights() as f64 * PER_STEP.1;
+    let epoch = train * trained_row + (train / network.batch_size as f64).ceil() * step;
+    network.epochs as f64 * epoch + score * (products * PER_PRODUCT + values * PER_VALUE / 2.0)
 }

@@ -5,8 +5,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use datasets::{Entry, Fold, Split};
-use models::Network;
 use models::steps::{Architecture, Dropout, FusedTrainer, Trainer, instruction_sets};
+use models::{Convolutions, Network};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -31,22 +31,30 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn a_fused_step_allocates_nothing() {
-    let wine = Entry::named("wine").unwrap().load(None).unwrap();
-    let order: Vec<u32> = (0..178).rev().collect();
-    let fold = Fold::encode(&wine, &Split { train: order.clone(), score: vec![] });
-    let network = Network::default();
-    let architecture = Architecture::new(&network, 13, None, Some(3)).unwrap();
-    let mut generator = ChaCha8Rng::seed_from_u64(0);
-    let weights = architecture.initial_weights(&mut generator);
-    let mut dropout = Dropout::new(0.3, generator);
-    for (name, arch) in instruction_sets() {
-        let at_first = ALLOCATIONS.get();
-        let mut trainer = FusedTrainer::new(&network, &architecture, &weights, &fold, arch);
-        let once_built = ALLOCATIONS.get();
-        assert!(once_built > at_first);
-        trainer.reorder(&order);
-        trainer.step(0..100, &mut dropout);
-        trainer.step(100..178, &mut dropout);
-        assert_eq!(ALLOCATIONS.get(), once_built, "{name}");
+    let (mut narrow, mut cnn) = (Network::default(), Network::default());
+    narrow.width = 3;
+    cnn.convolutions = Some(Convolutions::default());
+    cnn.convolutions.iter_mut().for_each(|convolutions| convolutions.kernel = 2);
+    for (data, mut network) in [("diamonds", Network::default()), ("wine", narrow), ("digits", cnn)]
+    {
+        let dataset = Entry::named(data).unwrap().load(None).unwrap();
+        let order: Vec<u32> = (0..178).rev().collect();
+        let fold = Fold::encode(&dataset, &Split { train: order.clone(), score: vec![] });
+        network.dropout = 0.3;
+        let (inputs, side) = (fold.train.inputs.ncols(), dataset.image_side());
+        let architecture = Architecture::new(&network, inputs, side, dataset.classes()).unwrap();
+        let mut generator = ChaCha8Rng::seed_from_u64(0);
+        let weights = architecture.initial_weights(&mut generator);
+        let mut dropout = Dropout::new(network.dropout, generator);
+        for (name, arch) in instruction_sets() {
+            let at_first = ALLOCATIONS.get();
+            let mut trainer = FusedTrainer::new(&network, &architecture, &weights, &fold, arch);
+            let once_built = ALLOCATIONS.get();
+            assert!(once_built > at_first);
+            trainer.reorder(&order);
+            trainer.step(0..100, &mut dropout);
+            trainer.step(100..178, &mut dropout);
+            assert_eq!(ALLOCATIONS.get(), once_built, "{data} with {name}");
+        }
     }
 }

@@ -40,12 +40,12 @@ impl CpuNetworks {
         let Training { network, architecture, .. } = *training;
         let weights = training.initial_weights();
         match vector_set() {
-            Some((_, arch)) => {
+            Some((_, arch)) if FusedTrainer::suits(architecture) => {
                 let new = || FusedTrainer::new(network, architecture, &weights, fold, arch);
                 let mut trainer = timed(seconds, new);
                 self.checkpoints.run(training, &mut trainer, key, seconds)
             }
-            None => {
+            _ => {
                 let data = Uploaded::new(fold, &Device::flex(), Limits::NONE);
                 timed(seconds, || {
                     training.run(&mut BurnTrainer::new(network, architecture, &weights, data))

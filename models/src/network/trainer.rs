@@ -22,7 +22,9 @@ pub(super) const EPSILON: f32 = 1e-7;
 /// Adam's step size at step `t`, counted from 1, with both bias corrections folded in.
 pub(super) fn adam_step_size(learning_rate: f64, t: u64) -> f32 {
     // By this step both corrections are exactly 1, and the powers have not yet gone subnormal.
-    let correction = |beta: f32, settled: u64| 1.0 - libm::pow(beta.into(), t.min(settled) as f64);
+    let correction = |beta: f32, settled: u64| {
+        if t < settled { 1.0 - libm::pow(beta.into(), t as f64) } else { 1.0 }
+    };
     (learning_rate * correction(BETA_2, 40_000).sqrt() / correction(BETA_1, 400)) as f32
 }
 

@@ -7,11 +7,10 @@ use std::ops::Range;
 
 use pulp::Arch;
 
-use super::Units;
-use super::matrix::{LINE, Matrix};
+use super::matrix::{LINE, Matrix, Units};
 use super::patches::{Patches, square};
 use super::pooling::{pool, unpool};
-use super::product::{Finish, Product, Steps};
+use super::product::{Finish, Product, Start, Steps};
 use super::sparse::{KernelRow, Nonzeros, Pass, pass_back};
 use super::sums::add_rows;
 use super::transpose::transpose;
@@ -77,8 +76,12 @@ impl Convolution {
         }
     }
 
+    pub fn filters(&self) -> usize {
+        self.shape.filters
+    }
+
     /// Where each parameter lies, in the architecture's order.
-    pub fn places(&self, visit: &mut impl FnMut(usize)) {
+    pub fn places(&self, visit: &mut dyn FnMut(usize)) {
         let Block { channels, filters, kernel, .. } = self.shape;
         for filter in 0..filters {
             for channel in 0..channels {
@@ -115,7 +118,8 @@ impl Convolution {
                 right: &parameters[self.weights.clone()],
                 stride,
                 columns: stride,
-                finish: if pools { Finish::Bias(biases) } else { Finish::BiasRelu(biases) },
+                start: Start::Biases(biases),
+                finish: if pools { Finish::Keep } else { Finish::Relu },
                 out: if pools { self.band.values_mut() } else { outputs },
                 out_rows: Steps(corners.len(), stride),
             }
@@ -141,10 +145,10 @@ impl Convolution {
         if self.turned.rows() == 0 {
             return;
         }
-        let (size, stride) = ((self.shape.channels, self.shape.filters), self.turned.stride());
+        let (Block { channels, filters, .. }, stride) = (self.shape.clone(), self.turned.stride());
         for (plain, turned) in self.kernel_pixels() {
             let to = (&mut self.turned.values_mut()[turned..], stride);
-            transpose((&parameters[plain..], self.stride), size, to);
+            transpose(self.arch, (&parameters[plain..], Steps(channels, self.stride)), filters, to);
         }
     }
 
@@ -153,10 +157,10 @@ impl Convolution {
         if self.turned_gradient.rows() == 0 {
             return;
         }
-        let (size, stride) = ((self.shape.filters, self.shape.channels), self.turned.stride());
+        let (Block { channels, filters, .. }, stride) = (self.shape.clone(), self.turned.stride());
         for (plain, turned) in self.kernel_pixels() {
-            let from = (&self.turned_gradient.values()[turned..], stride);
-            transpose(from, size, (&mut gradient[plain..], self.stride));
+            let from = (&self.turned_gradient.values()[turned..], Steps(filters, stride));
+            transpose(self.arch, from, channels, (&mut gradient[plain..], self.stride));
         }
         self.turned_gradient.values_mut().fill(0.0);
     }
@@ -179,7 +183,8 @@ impl Convolution {
                 right: deltas,
                 stride,
                 columns: stride,
-                finish: Finish::Add,
+                start: Start::Stored,
+                finish: Finish::Keep,
                 out: &mut gradient[self.weights.clone()],
                 out_rows: Steps(taps.len(), stride),
             }
@@ -237,7 +242,8 @@ impl Convolution {
                     right: &self.turned.values()[turned..],
                     stride: self.turned.stride(),
                     columns: *pixel_step,
-                    finish: Finish::Add,
+                    start: Start::Stored,
+                    finish: Finish::Keep,
                     out: &mut input_deltas.values_mut()[pixel..],
                     out_rows: &corners[band.clone()],
                 }

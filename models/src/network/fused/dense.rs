@@ -1,23 +1,28 @@
-//! A dense layer.
+//! A dense layer on another layer's outputs, which have a row for each example.
 
 use std::ops::Range;
 
 use pulp::Arch;
 
-use super::Units;
-use super::matrix::{LINE, Matrix};
-use super::product::{Finish, Product, Steps};
-use super::sums::{add_rows, inner_products};
+use super::matrix::{LINE, Matrix, Units};
+use super::product::{Finish, Product, Start, Steps};
+use super::sums::{InnerProducts, add_rows, inner_products};
+use super::transpose::transpose;
 use super::update::Layout;
 use super::vectors::{kernel, lanes, relu};
-use crate::network::architecture::Dense;
 
 /// Which way the weights' vectors run.
-pub(super) enum Form {
-    /// A row for each input. The weights are transposed once a step, if gradients go further back.
+enum Form {
+    /// A row for each input. The weights are transposed once a step, for the backward pass.
     AcrossOutputs { transposed: Matrix },
     /// A row for each output, for when those are too few to fill vectors.
     AcrossInputs,
+}
+
+/// Whether vectors across the inputs take fewer operations, with 4 for adding up lanes. The form
+/// decides the order of sums, so it must not depend on the instruction set.
+pub(super) fn is_narrow(inputs: usize, outputs: usize) -> bool {
+    outputs * (inputs.div_ceil(LINE) + 4) < inputs * outputs.div_ceil(LINE)
 }
 
 pub(super) struct Layer {
@@ -32,24 +37,19 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    /// A layer on `inputs`, which are the data itself if it is the `first`.
     pub fn new(
         arch: Arch,
-        shape: Dense,
         inputs: &Matrix,
-        first: bool,
+        outputs: usize,
         hidden: bool,
         layout: &mut Layout,
     ) -> Self {
-        let units = Units::zeros(inputs.rows(), shape.outputs, lanes(arch));
-        let (columns, outputs) = (inputs.columns(), shape.outputs);
-        // Vector operations for one row, with 4 for adding up lanes. The form decides the order of
-        // sums, so it must not depend on the instruction set.
-        let narrow = outputs * (columns.div_ceil(LINE) + 4) < columns * outputs.div_ceil(LINE);
-        let (form, rows, stride) = if narrow && !first {
+        let (units, columns) =
+            (Units::zeros(inputs.rows(), outputs, lanes(arch)), inputs.columns());
+        let (form, rows, stride) = if is_narrow(columns, outputs) {
             (Form::AcrossInputs, outputs, inputs.stride())
         } else {
-            let transposed = Matrix::zeros(if first { 0 } else { outputs }, inputs.stride(), 1);
+            let transposed = Matrix::zeros(outputs, inputs.stride(), 1);
             (Form::AcrossOutputs { transposed }, columns, units.outputs.stride())
         };
         let weights = layout.reserve(rows * stride);
@@ -58,13 +58,13 @@ impl Layer {
     }
 
     /// Where each parameter lies, in the architecture's order, given the column of each input.
-    pub fn places(&self, columns: impl Iterator<Item = usize>, visit: &mut impl FnMut(usize)) {
+    pub fn places(&self, columns: &[usize], visit: &mut dyn FnMut(usize)) {
         let outputs = self.units.outputs.columns();
         let (input_step, output_step) = match self.form {
             Form::AcrossOutputs { .. } => (self.stride, 1),
             Form::AcrossInputs => (1, self.stride),
         };
-        for start in columns.map(|column| self.weights.start + column * input_step) {
+        for start in columns.iter().map(|column| self.weights.start + column * input_step) {
             (0..outputs).for_each(|output| visit(start + output * output_step));
         }
         self.biases.clone().take(outputs).for_each(visit);
@@ -82,13 +82,25 @@ impl Layer {
                 right: weights,
                 stride: self.stride,
                 columns: self.stride,
-                finish: if self.hidden { Finish::BiasRelu(biases) } else { Finish::Bias(biases) },
+                start: Start::Biases(biases),
+                finish: if self.hidden { Finish::Relu } else { Finish::Keep },
                 out: outputs.values_mut(),
                 out_rows: Steps(rows, self.stride),
             }
             .run(self.arch),
             Form::AcrossInputs => {
-                inner_products(self.arch, inputs, rows, weights, biases, outputs);
+                let job = InnerProducts {
+                    left: inputs.values(),
+                    rows,
+                    right: weights,
+                    columns: outputs.columns(),
+                    stride: self.stride,
+                    length: self.stride,
+                    biases: Some(biases),
+                    out_stride: outputs.stride(),
+                    out: outputs.values_mut(),
+                };
+                inner_products(self.arch, job);
                 if self.hidden {
                     rectify(self.arch, outputs.top_mut(rows));
                 }
@@ -101,11 +113,8 @@ impl Layer {
         if let Form::AcrossOutputs { transposed } = &mut self.form {
             let (rows, stride) = (transposed.rows(), transposed.stride());
             let weights = &parameters[self.weights.clone()];
-            super::transpose::transpose(
-                (weights, self.stride),
-                (weights.len() / self.stride, rows),
-                (transposed.values_mut(), stride),
-            );
+            let from = (weights, Steps(weights.len() / self.stride, self.stride));
+            transpose(self.arch, from, rows, (transposed.values_mut(), stride));
         }
     }
 
@@ -123,7 +132,8 @@ impl Layer {
             right: right.values(),
             stride: self.stride,
             columns: self.stride,
-            finish: Finish::Add,
+            start: Start::Stored,
+            finish: Finish::Keep,
             out: &mut gradient[self.weights.clone()],
             out_rows: Steps(left.columns(), self.stride),
         }
@@ -144,6 +154,7 @@ impl Layer {
             },
             stride,
             columns: stride,
+            start: Start::Zero,
             finish: Finish::Gate { outputs: before.outputs.values(), scale },
             out: before.deltas.values_mut(),
             out_rows: Steps(rows, stride),

@@ -2,37 +2,44 @@
 
 use datasets::Targets;
 
-use super::Units;
+use super::matrix::Matrix;
 
 /// Sets the deltas for the `chosen` rows, each of which has this `share` in its batch's mean loss.
-pub(super) fn compare(units: &mut Units, targets: &Targets, chosen: &[u32], share: f32) {
-    let (columns, stride) = (units.outputs.columns(), units.outputs.stride());
-    let outputs = units.outputs.values().chunks_exact(stride);
-    let rows = outputs.zip(units.deltas.values_mut().chunks_exact_mut(stride)).zip(chosen);
+/// The steps lead from one row's values to the next's, and from one class's to the next's.
+pub(super) fn compare(
+    outputs: &Matrix,
+    deltas: &mut Matrix,
+    (row_step, class_step): (usize, usize),
+    targets: &Targets,
+    chosen: &[u32],
+    share: f32,
+) {
+    let (outputs, deltas) = (outputs.values(), deltas.values_mut());
+    let rows = chosen.iter().enumerate().map(|(index, &row)| (index * row_step, row as usize));
     match targets {
         Targets::Numbers { values, mean, deviation } => {
-            for ((outputs, deltas), &row) in rows {
-                let wanted = ((values[row as usize] - mean) / deviation) as f32;
-                deltas[0] = 2.0 * share * (outputs[0] - wanted);
+            for (at, row) in rows {
+                deltas[at] =
+                    2.0 * share * (outputs[at] - ((values[row] - mean) / deviation) as f32);
             }
         }
-        Targets::Classes { labels, .. } => {
-            for ((outputs, deltas), &row) in rows {
-                let deltas = &mut deltas[..columns];
-                softmax(&outputs[..columns], deltas);
-                deltas[labels[row as usize] as usize] -= 1.0;
-                deltas.iter_mut().for_each(|delta| *delta *= share);
+        Targets::Classes { labels, classes } => {
+            for (first, row) in rows {
+                let places = (0..*classes).map(|class| first + class * class_step);
+                let top = places.clone().fold(f32::NEG_INFINITY, |top, at| top.max(outputs[at]));
+                let mut total = 0.0;
+                for at in places.clone() {
+                    // A weight below e⁻²⁵ is lost beside the others, and would fade to subnormal.
+                    let below = outputs[at] - top;
+                    deltas[at] = if below < -25.0 { 0.0 } else { libm::expf(below) };
+                    total += deltas[at];
+                }
+                let scale = 1.0 / total;
+                for (class, at) in places.enumerate() {
+                    let wanted = f32::from(class == labels[row] as usize);
+                    deltas[at] = share * (deltas[at] * scale - wanted);
+                }
             }
         }
     }
-}
-
-fn softmax(outputs: &[f32], probabilities: &mut [f32]) {
-    let top = outputs.iter().fold(f32::NEG_INFINITY, |top, &output| top.max(output));
-    for (probability, output) in probabilities.iter_mut().zip(outputs) {
-        // A probability below e⁻²⁵ is lost beside the others, and would fade to subnormal.
-        *probability = if output - top < -25.0 { 0.0 } else { libm::expf(output - top) };
-    }
-    let scale = 1.0 / probabilities.iter().sum::<f32>();
-    probabilities.iter_mut().for_each(|probability| *probability *= scale);
 }

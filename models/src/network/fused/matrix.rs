@@ -1,7 +1,14 @@
 //! A matrix whose rows are whole, aligned vectors.
 
+use ndarray::Array2;
+
 /// A cache line, which is also the widest vector, in f32s.
 pub(super) const LINE: usize = 16;
+
+/// A fold's rows, one after another.
+pub(super) fn values(inputs: &Array2<f32>) -> &[f32] {
+    inputs.as_slice().expect("encoded rows are in standard layout")
+}
 
 /// Each row is padded with zeros to a multiple of the vector length.
 pub(super) struct Matrix {
@@ -78,5 +85,20 @@ impl Matrix {
             }
         }
         matrix
+    }
+}
+
+/// One layer's values for a chunk of rows.
+pub(super) struct Units {
+    /// After the ReLU and dropout.
+    pub outputs: Matrix,
+    /// The loss's gradient with respect to them, before the ReLU.
+    pub deltas: Matrix,
+}
+
+impl Units {
+    pub fn zeros(rows: usize, columns: usize, lanes: usize) -> Self {
+        let zeros = || Matrix::zeros(rows, columns, lanes);
+        Self { outputs: zeros(), deltas: zeros() }
     }
 }

@@ -55,13 +55,21 @@ impl Offsets for &[usize] {
     }
 }
 
+/// What each sum starts from.
+#[derive(Clone, Copy)]
+pub(super) enum Start<'a> {
+    Zero,
+    /// One for each column.
+    Biases(&'a [f32]),
+    /// What the result's place holds.
+    Stored,
+}
+
 /// What happens to each sum as it is stored.
 #[derive(Clone, Copy)]
 pub(super) enum Finish<'a> {
-    /// It is added to what was there.
-    Add,
-    Bias(&'a [f32]),
-    BiasRelu(&'a [f32]),
+    Keep,
+    Relu,
     /// Times `scale` where `outputs`, which is laid out like the result, is not zero; else zero.
     Gate {
         outputs: &'a [f32],
@@ -78,6 +86,7 @@ pub(super) struct Product<'a, R, T, O> {
     pub right: &'a [f32],
     pub stride: usize,
     pub columns: usize,
+    pub start: Start<'a>,
     pub finish: Finish<'a>,
     pub out: &'a mut [f32],
     pub out_rows: O,
@@ -88,7 +97,7 @@ impl<R: Offsets, T: Offsets, O: Offsets> Product<'_, R, T, O> {
         arch.dispatch(self);
     }
 
-    /// Panics unless every index of the formula, and of its finish, is within its slice.
+    /// Panics unless every index of the formula, its start and its finish is within its slice.
     #[inline(always)]
     fn check(&self, lanes: usize) {
         let end = |offset: usize| offset.saturating_add(self.columns);
@@ -99,10 +108,11 @@ impl<R: Offsets, T: Offsets, O: Offsets> Product<'_, R, T, O> {
             assert!(self.rows.largest().saturating_add(self.terms.largest()) < self.left.len());
             assert!(end(Steps(terms, self.stride).largest()) <= self.right.len());
         }
-        match self.finish {
-            Finish::Add => {}
-            Finish::Bias(biases) | Finish::BiasRelu(biases) => assert!(end(0) <= biases.len()),
-            Finish::Gate { outputs, .. } => assert!(out_end <= outputs.len()),
+        if let Start::Biases(biases) = self.start {
+            assert!(self.columns <= biases.len());
+        }
+        if let Finish::Gate { outputs, .. } = self.finish {
+            assert!(out_end <= outputs.len());
         }
     }
 
@@ -140,6 +150,18 @@ impl<R: Offsets, T: Offsets, O: Offsets> Product<'_, R, T, O> {
             starts[r] = starts[r].wrapping_add(self.rows.at(row + r));
         }
         let mut sums = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
+        let (out, out_rows) = (&mut *self.out, self.out_rows);
+        match self.start {
+            Start::Zero => {}
+            // SAFETY: `check` found all columns within the biases.
+            Start::Biases(biases) => sums = [unsafe { read::<S, VECTORS>(biases, column) }; ROWS],
+            Start::Stored => {
+                for r in 0..ROWS {
+                    // SAFETY: `check` found all columns of the furthest row within `out`.
+                    sums[r] = unsafe { read::<S, VECTORS>(out, out_rows.at(row + r) + column) };
+                }
+            }
+        }
         for k in 0..self.terms.count() {
             let term = self.terms.at(k);
             // SAFETY: `check` found the last term's columns within `right`.
@@ -152,35 +174,37 @@ impl<R: Offsets, T: Offsets, O: Offsets> Product<'_, R, T, O> {
                 }
             }
         }
-        let (out, out_rows) = (&mut *self.out, self.out_rows);
-        macro_rules! store {
-            ($from:expr, $index:expr, |$at:ident, $sum:ident, $other:ident| $finished:expr) => {
+        match self.finish {
+            Finish::Keep => {}
+            Finish::Relu => {
                 for r in 0..ROWS {
-                    let $at = out_rows.at(row + r) + column;
-                    // SAFETY: `check` found all columns of the biases, and of the furthest row of
-                    // `out` and of the gate's outputs, within their slices.
-                    let mut vectors = unsafe { read::<S, VECTORS>($from, $index) };
                     for v in 0..VECTORS {
-                        let ($sum, $other) = (sums[r][v], vectors[v]);
-                        vectors[v] = $finished;
-                    }
-                    // SAFETY: likewise.
-                    unsafe {
-                        out.as_mut_ptr().add($at).cast::<[_; VECTORS]>().write_unaligned(vectors);
+                        sums[r][v] = relu(simd, sums[r][v]);
                     }
                 }
-            };
-        }
-        match self.finish {
-            Finish::Add => store!(out, at, |at, sum, old| simd.add_f32s(sum, old)),
-            Finish::Bias(biases) => store!(biases, column, |at, sum, b| simd.add_f32s(sum, b)),
-            Finish::BiasRelu(biases) => {
-                store!(biases, column, |at, sum, b| relu(simd, simd.add_f32s(sum, b)));
             }
             Finish::Gate { outputs, scale } => {
-                let scale = simd.splat_f32s(scale);
-                store!(outputs, at, |at, sum, y| gate(simd, simd.mul_f32s(sum, scale), y));
+                if scale != 1.0 {
+                    for r in 0..ROWS {
+                        for v in 0..VECTORS {
+                            sums[r][v] = simd.mul_f32s(sums[r][v], simd.splat_f32s(scale));
+                        }
+                    }
+                }
+                for r in 0..ROWS {
+                    // SAFETY: `check` found all columns of the furthest row within `outputs`.
+                    let gates =
+                        unsafe { read::<S, VECTORS>(outputs, out_rows.at(row + r) + column) };
+                    for v in 0..VECTORS {
+                        sums[r][v] = gate(simd, sums[r][v], gates[v]);
+                    }
+                }
             }
+        }
+        for r in 0..ROWS {
+            let place = out.as_mut_ptr().wrapping_add(out_rows.at(row + r) + column);
+            // SAFETY: `check` found all columns of the furthest row within `out`.
+            unsafe { place.cast::<[S::f32s; VECTORS]>().write_unaligned(sums[r]) };
         }
     }
 }

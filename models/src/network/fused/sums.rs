@@ -2,41 +2,43 @@
 
 use pulp::Simd;
 
-use super::matrix::{LINE, Matrix};
+use super::matrix::LINE;
 use super::vectors::kernel;
 
-kernel! {
-    /// `out[i][j]` becomes `biases[j]` plus the inner product of row i of `left` and row j of
-    /// `right`, for the first `rows` rows. Both factors have the same stride.
-    pub(super) fn inner_products<S>(
-        simd,
-        left: &Matrix,
-        rows: usize,
-        right: &[f32],
-        biases: &[f32],
-        out: &mut Matrix,
-    ) {
-        let mut job = InnerProducts { left, right, biases, out };
-        for row in (0..rows / 4).map(|tile| 4 * tile) {
-            job.strip::<S, 4>(simd, row);
-        }
-        for row in rows / 4 * 4..rows {
-            job.strip::<S, 1>(simd, row);
-        }
-    }
+/// `out[i × out_stride + j]` gets the inner product of row i of `left` and row j of `right`, over
+/// their first `length` values. That and the stride are whole vectors.
+pub(super) struct InnerProducts<'a> {
+    pub left: &'a [f32],
+    pub rows: usize,
+    pub right: &'a [f32],
+    pub columns: usize,
+    pub stride: usize,
+    pub length: usize,
+    /// What each column's products are added to, instead of to what `out` holds.
+    pub biases: Option<&'a [f32]>,
+    pub out: &'a mut [f32],
+    pub out_stride: usize,
 }
 
-struct InnerProducts<'a> {
-    left: &'a Matrix,
-    right: &'a [f32],
-    biases: &'a [f32],
-    out: &'a mut Matrix,
+kernel! {
+    pub(super) fn inner_products<S>(simd, job: InnerProducts<'_>) {
+        let mut job = InnerProducts { out: &mut *job.out, ..job };
+        for row in (0..job.rows / 4).map(|tile| 4 * tile) {
+            job.strip::<S, 4>(simd, row);
+        }
+        match job.rows % 4 {
+            3 => job.strip::<S, 3>(simd, job.rows - 3),
+            2 => job.strip::<S, 2>(simd, job.rows - 2),
+            1 => job.strip::<S, 1>(simd, job.rows - 1),
+            _ => {}
+        }
+    }
 }
 
 impl InnerProducts<'_> {
     #[inline(always)]
     fn strip<S: Simd, const ROWS: usize>(&mut self, simd: S, row: usize) {
-        let columns = self.out.columns();
+        let columns = self.columns;
         for column in (0..columns / 3).map(|tile| 3 * tile) {
             self.tile::<S, ROWS, 3>(simd, row, column);
         }
@@ -56,15 +58,15 @@ impl InnerProducts<'_> {
         row: usize,
         column: usize,
     ) {
-        let (width, parts) = (self.left.stride() / S::F32_LANES, LINE / S::F32_LANES);
-        let (all_left, all_right) =
-            (S::as_simd_f32s(self.left.values()).0, S::as_simd_f32s(self.right).0);
+        let (step, width) = (self.stride / S::F32_LANES, self.length / S::F32_LANES);
+        let parts = LINE / S::F32_LANES;
+        let (all_left, all_right) = (S::as_simd_f32s(self.left).0, S::as_simd_f32s(self.right).0);
         let (mut left, mut right) = ([&all_left[..width]; ROWS], [&all_right[..width]; COLUMNS]);
         for r in 0..ROWS {
-            left[r] = &all_left[(row + r) * width..][..width];
+            left[r] = &all_left[(row + r) * step..][..width];
         }
         for c in 0..COLUMNS {
-            right[c] = &all_right[(column + c) * width..][..width];
+            right[c] = &all_right[(column + c) * step..][..width];
         }
         let mut partial = [[[0.0; LINE]; COLUMNS]; ROWS];
         for part in 0..parts {
@@ -85,9 +87,12 @@ impl InnerProducts<'_> {
             }
         }
         for r in 0..ROWS {
-            let out = &mut self.out.row_mut(row + r)[column..][..COLUMNS];
+            let out = &mut self.out[(row + r) * self.out_stride + column..][..COLUMNS];
+            if let Some(biases) = self.biases {
+                out.copy_from_slice(&biases[column..][..COLUMNS]);
+            }
             for c in 0..COLUMNS {
-                out[c] = total(simd, &partial[r][c]) + self.biases[column + c];
+                out[c] += total(simd, &partial[r][c]);
             }
         }
     }

@@ -21,9 +21,13 @@ pub(super) struct Layout {
 impl Layout {
     /// The next `count` places, starting at a cache line.
     pub fn reserve(&mut self, count: usize) -> Range<usize> {
-        let start = self.length;
-        self.length += count.next_multiple_of(LINE);
-        start..start + count
+        self.length = self.length.next_multiple_of(LINE);
+        self.reserve_unaligned(count)
+    }
+
+    pub fn reserve_unaligned(&mut self, count: usize) -> Range<usize> {
+        self.length += count;
+        self.length - count..self.length
     }
 }
 

@@ -49,8 +49,10 @@ pub(super) fn relu<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
 /// The derivative of ReLU and dropout: `delta` passes where the unit's `output` is not zero.
 #[inline(always)]
 pub(super) fn gate<S: Simd>(simd: S, delta: S::f32s, output: S::f32s) -> S::f32s {
-    let zero = simd.splat_f32s(0.0);
-    simd.select_f32s(simd.less_than_f32s(zero, output), flush(simd, delta, TINY), zero)
+    // An output is zero or at least `TINY`, so one comparison also flushes the delta.
+    let least = simd.min_f32s(simd.abs_f32s(delta), output);
+    let passes = simd.less_than_or_equal_f32s(simd.splat_f32s(TINY), least);
+    simd.select_f32s(passes, delta, simd.splat_f32s(0.0))
 }
 
 /// Defines a function that takes an instruction set first, and whose body is compiled for each.
