@@ -51,6 +51,11 @@ impl<K: Copy + Eq + Hash, V> Cache<K, V> {
         }
     }
 
+    pub fn clear(&self) {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        (state.values, state.sizes, state.total) = Default::default();
+    }
+
     /// The value for `key`, from `make` (with its size) if absent. The newest value always stays.
     /// Threads that want the same value wait for one of them to make it, rather than hold a copy each.
     pub fn get<E>(

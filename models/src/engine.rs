@@ -1,24 +1,34 @@
 //! One trial: a model trained and scored on each of a problem's splits.
 
+mod batched;
+mod gpu;
+mod ledger;
+mod member;
 mod memory;
+mod pace;
+mod pool;
+mod schedule;
+mod shape;
+mod single;
+mod stack;
+#[cfg(test)]
+mod tests;
 
-use std::collections::HashSet;
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use burn::tensor::Device;
 use datasets::{Fold, Part};
-use ndarray::Array2;
 
+use self::gpu::Gpu;
+use self::ledger::Ledger;
 use self::memory::Allowance;
 pub(crate) use self::memory::spare_bytes;
 use crate::cache::Cache;
 use crate::network::architecture::Architecture;
-use crate::network::burn_trainer::BurnTrainer;
 use crate::network::cpu::CpuNetworks;
 use crate::network::trainer::Training;
-use crate::network::upload::{Limits, Uploaded};
+use crate::network::upload::Limits;
 use crate::randomness::{Purpose, generator};
 use crate::svm::{Geometry, Measure, Room};
 use crate::{Adapter, Forest, GpuError, Network, Problem, Svm};
@@ -94,8 +104,32 @@ pub struct Evaluation {
     pub errors: Result<Vec<f64>, Failure>,
     /// Time spent training and predicting. Encoding, uploads and shader compilation are left out,
     /// since only the first trial to need them pays for them. An SVM's shared distances are
-    /// part of its training, so every trial is charged their time.
+    /// part of its training, so every trial is charged their time. For an MLP on a GPU it is an
+    /// estimate of the time alone, whatever was stacked with it.
     pub seconds: f64,
+}
+
+/// The arguments of one [`Engine::evaluate`].
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Request<'a> {
+    pub problem: &'a Problem,
+    pub model: &'a Model,
+    pub seed: u64,
+    pub stage: Stage,
+}
+
+impl Request<'_> {
+    fn folds(&self) -> Vec<FoldKey> {
+        let key = |part| (self.problem.id, self.seed, part);
+        match self.stage {
+            Stage::Validation => (0..self.problem.protocol.validation.replicates())
+                .map(Part::Replicate)
+                .map(key)
+                .collect(),
+            Stage::Test => vec![key(Part::Test)],
+        }
+    }
 }
 
 /// The problem, the seed and the part that a fold belongs to.
@@ -109,15 +143,7 @@ pub struct Engine {
     /// SVMs that do not fit in memory together wait for each other.
     allowance: Allowance,
     cpu: CpuNetworks,
-    gpu: Option<Gpu>,
-}
-
-struct Gpu {
-    device: Device,
-    limits: Limits,
-    uploads: Cache<FoldKey, Uploaded>,
-    /// The shapes and batch sizes whose shaders have been compiled.
-    warm: Mutex<HashSet<(Architecture, usize)>>,
+    gpu: Option<Mutex<Gpu>>,
 }
 
 impl Engine {
@@ -134,13 +160,8 @@ impl Engine {
 
     /// Networks on this adapter, and other models on the CPU.
     pub fn gpu(adapter: &Adapter) -> Result<Self, GpuError> {
-        let gpu = Gpu {
-            device: adapter.open()?,
-            limits: if adapter.is_software() { Limits::SOFTWARE } else { Limits::HARDWARE },
-            uploads: Cache::new(CACHE_BYTES),
-            warm: Mutex::default(),
-        };
-        Ok(Self { gpu: Some(gpu), ..Self::cpu() })
+        let limits = if adapter.is_software() { Limits::SOFTWARE } else { Limits::HARDWARE };
+        Ok(Self { gpu: Some(Mutex::new(Gpu::new(adapter.open()?, limits))), ..Self::cpu() })
     }
 
     /// Whether this family trains on the GPU.
@@ -165,18 +186,43 @@ impl Engine {
         seed: u64,
         stage: Stage,
     ) -> Evaluation {
-        let parts: Vec<Part> = match stage {
-            Stage::Validation => {
-                (0..problem.protocol.validation.replicates()).map(Part::Replicate).collect()
-            }
-            Stage::Test => vec![Part::Test],
-        };
-        let mut seconds = 0.0;
-        let score = |part| self.score(problem, model, (problem.id, seed, part), &mut seconds);
-        let errors = parts.into_iter().map(score).collect();
-        Evaluation { errors, seconds }
+        let mut evaluation = Evaluation { errors: Ok(Vec::new()), seconds: 0.0 };
+        self.evaluate_together(&[Request { problem, model, seed, stage }], |_, only| {
+            evaluation = only
+        });
+        evaluation
     }
 
+    /// Evaluates every request, and calls `answer` once with the index of each, as soon as it is done.
+    ///
+    /// On a GPU, MLPs of like shape train as one model, and networks that differ only in epochs share
+    /// a training. `answer` must not call this engine. Everything else then trains in turn, on the
+    /// calling thread.
+    pub fn evaluate_together(
+        &self,
+        requests: &[Request],
+        mut answer: impl FnMut(usize, Evaluation),
+    ) {
+        let parts_on_gpu = |request: &Request| match (request.model, &self.gpu) {
+            (Model::Network(_), Some(_)) => request.folds().len(),
+            _ => 0,
+        };
+        let counts: Vec<_> = requests.iter().map(parts_on_gpu).collect();
+        if let Some(gpu) = self.gpu.as_ref().filter(|_| counts.iter().any(|&count| count > 0)) {
+            let mut ledger = Ledger::new(counts.iter().copied(), &mut answer);
+            let members = member::gather(self, requests, &mut ledger);
+            gpu.lock().unwrap_or_else(PoisonError::into_inner).train(self, members, &mut ledger);
+        }
+        for (index, request) in requests.iter().enumerate().filter(|&(index, _)| counts[index] == 0)
+        {
+            let mut seconds = 0.0;
+            let score = |key| self.score(request.problem, request.model, key, &mut seconds);
+            let errors = request.folds().into_iter().map(score).collect();
+            answer(index, Evaluation { errors, seconds });
+        }
+    }
+
+    /// One part's error, on the CPU.
     fn score(
         &self,
         problem: &Problem,
@@ -211,7 +257,7 @@ impl Engine {
                     Architecture::new(network, inputs, side, problem.dataset.classes())?;
                 let training =
                     Training::new(network, &architecture, fold.train.inputs.nrows(), seed, part)?;
-                Ok(error(self.train(&training, &fold, key, seconds)?, &fold))
+                Ok(error(self.cpu.train(&training, &fold, key, seconds)?, &fold))
             }
         }
     }
@@ -241,31 +287,6 @@ impl Engine {
             Ok::<_, Infallible>(((geometry, seconds), bytes))
         });
         shared
-    }
-
-    fn train(
-        &self,
-        training: &Training,
-        fold: &Fold,
-        key: FoldKey,
-        seconds: &mut f64,
-    ) -> Result<Array2<f32>, Failure> {
-        let Training { network, architecture, .. } = *training;
-        let on_burn =
-            |data| BurnTrainer::new(network, architecture, &training.initial_weights(), data);
-        match &self.gpu {
-            Some(gpu) => {
-                let data = gpu.uploads.get(key, || {
-                    Ok((Uploaded::new(fold, &gpu.device, gpu.limits), fold.bytes()))
-                })?;
-                let shape = (architecture.clone(), network.batch_size);
-                if gpu.warm.lock().unwrap_or_else(PoisonError::into_inner).insert(shape) {
-                    training.warm_up(&mut on_burn(Uploaded::clone(&data)))?;
-                }
-                timed(seconds, || training.run(&mut on_burn(Uploaded::clone(&data))))
-            }
-            None => self.cpu.train(training, fold, key, seconds),
-        }
     }
 }
 

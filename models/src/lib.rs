@@ -15,7 +15,7 @@ mod randomness;
 mod svm;
 
 pub use adapter::{Adapter, GpuError};
-pub use engine::{Engine, Evaluation, Failure, Family, Model, Stage};
+pub use engine::{Engine, Evaluation, Failure, Family, Model, Request, Stage};
 pub use forest::Forest;
 pub use metric::Metric;
 pub use network::cpu::cpu_instructions;

@@ -215,6 +215,6 @@ impl Cursor<'_> {
     }
 }
 
-fn read_back<const D: usize>(tensor: Tensor<D>) -> Result<Vec<f32>, Failure> {
+pub(crate) fn read_back<const D: usize>(tensor: Tensor<D>) -> Result<Vec<f32>, Failure> {
     tensor.try_into_vec_as().map_err(|error| Failure::Device(error.to_string()))
 }

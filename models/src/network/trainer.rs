@@ -15,12 +15,12 @@ use super::architecture::{Architecture, MAX_VALUES};
 use crate::Failure;
 use crate::randomness::{Purpose, generator};
 
-pub(super) const BETA_1: f32 = 0.9;
-pub(super) const BETA_2: f32 = 0.999;
-pub(super) const EPSILON: f32 = 1e-7;
+pub(crate) const BETA_1: f32 = 0.9;
+pub(crate) const BETA_2: f32 = 0.999;
+pub(crate) const EPSILON: f32 = 1e-7;
 
 /// Adam's step size at step `t`, counted from 1, with both bias corrections folded in.
-pub(super) fn adam_step_size(learning_rate: f64, t: u64) -> f32 {
+pub(crate) fn adam_step_size(learning_rate: f64, t: u64) -> f32 {
     // By this step both corrections are exactly 1, and the powers have not yet gone subnormal.
     let correction = |beta: f32, settled: u64| 1.0 - libm::pow(beta.into(), t.min(settled) as f64);
     (learning_rate * correction(BETA_2, 40_000).sqrt() / correction(BETA_1, 400)) as f32

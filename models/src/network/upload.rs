@@ -43,7 +43,7 @@ pub(super) fn upload(matrix: ArrayView2<f32>, device: &Device) -> Tensor<2> {
 
 /// A matrix on a device, in strips of whole columns, so that any rows can be taken from each.
 #[derive(Clone)]
-pub(super) struct Strips(Vec<Tensor<2>>);
+pub(crate) struct Strips(Vec<Tensor<2>>);
 
 impl Strips {
     fn new(matrix: &Array2<f32>, device: &Device, most_values: usize) -> Self {
@@ -75,9 +75,9 @@ impl Strips {
 pub struct Uploaded {
     pub(super) device: Device,
     pub(super) limits: Limits,
-    pub(super) inputs: Strips,
-    pub(super) wanted: Strips,
-    pub(super) scored: Strips,
+    pub(crate) inputs: Strips,
+    pub(crate) wanted: Strips,
+    pub(crate) scored: Strips,
 }
 
 impl Uploaded {
