@@ -15,6 +15,7 @@ use crate::error::find;
 use crate::landscape::Landscape;
 use crate::learner::{LEARNERS, Learner};
 use crate::provenance::cores;
+use crate::shard::Shard;
 use crate::suite::{MAX_BUDGET, MAX_REPEATS, Scale};
 
 /// For the same number of trainings, which search strategy finds the best model?
@@ -50,6 +51,16 @@ pub enum Command {
     /// Write the figures and tables again, from journals alone
     #[command(after_help = "Example: harness report results/all-quick")]
     Report(ReportArgs),
+    /// Say which strategies got worse than in a baseline; exit with 1 if any did
+    #[command(
+        after_help = "Example: harness compare results/reference/nightly results/nightly-quick"
+    )]
+    Compare(CompareArgs),
+    /// Print a script that completes the command line in a shell
+    #[command(
+        after_help = "Example: harness completions bash > ~/.local/share/bash-completion/completions/harness"
+    )]
+    Completions { shell: clap_complete::Shell },
     /// Show the GPU adapters found, and which would be used
     #[command(after_help = "Example: harness devices --bench")]
     Devices {
@@ -79,8 +90,8 @@ pub struct TrialArgs {
     /// The published sizes, or the smaller ones that the suite file declares
     #[arg(long, value_enum, default_value_t = Scale::Quick)]
     pub scale: Scale,
-    /// Where networks train
-    #[arg(long, value_enum, default_value_t = DeviceChoice::Auto)]
+    /// Where networks train: auto takes a hardware GPU if there is one; `harness devices` numbers them
+    #[arg(long, default_value = "auto", value_name = "auto|cpu|gpu|gpu:N")]
     pub device: DeviceChoice,
     /// Replaces the suite's seed
     #[arg(long, value_name = "N")]
@@ -131,6 +142,9 @@ pub struct SuiteArgs {
     /// Replaces every benchmark's number of repeats
     #[arg(long, value_name = "N", value_parser = from_1_to(MAX_REPEATS))]
     pub repeats: Option<usize>,
+    /// Run only part I of N, counted from 0; the parts have about the same work
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
     /// Fail if a data set is not at hand, instead of skipping its benchmarks
     #[arg(long)]
     pub strict: bool,
@@ -175,6 +189,34 @@ pub struct ReportArgs {
     /// Where to write [default: the first DIR]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+    /// Exit with 1 if a planned run is missing or unfinished
+    #[arg(long)]
+    pub strict: bool,
+}
+
+#[derive(Args)]
+pub struct CompareArgs {
+    /// An output folder, or the finals.json of one
+    pub baseline: PathBuf,
+    /// The new results, likewise
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// The chance of any false alarm
+    #[arg(long, default_value_t = 0.01, value_name = "P", value_parser = number_within(1e-9, 0.5))]
+    pub alpha: f64,
+    /// The smallest relative rise of an error that counts
+    #[arg(long, default_value_t = 0.02, value_name = "SHARE", value_parser = number_within(0.0, 1e9))]
+    pub threshold: f64,
+    /// Also fail if a training time or a strategy's own time grew by more than this factor
+    #[arg(long, value_name = "FACTOR", value_parser = number_within(1.0, 1e9))]
+    pub max_slowdown: Option<f64>,
+}
+
+fn number_within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (low..=high).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {low} to {high}"))
+    }
 }
 
 #[derive(Args)]
@@ -219,8 +261,8 @@ pub struct TuneArgs {
     /// The source of all randomness
     #[arg(long, default_value_t = 0, value_name = "N")]
     pub seed: u32,
-    /// Where networks train
-    #[arg(long, value_enum, default_value_t = DeviceChoice::Auto)]
+    /// Where networks train: auto takes a hardware GPU if there is one; `harness devices` numbers them
+    #[arg(long, default_value = "auto", value_name = "auto|cpu|gpu|gpu:N")]
     pub device: DeviceChoice,
     #[command(flatten)]
     pub run: RunArgs,

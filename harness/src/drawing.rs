@@ -3,6 +3,8 @@
 //! Lengths are in half points, so that [`TEXT`] prints at 7.5 pt when a figure is not scaled.
 
 mod frame;
+mod grid;
+mod marker;
 mod scale;
 
 use std::path::Path;
@@ -16,6 +18,8 @@ pub use kuva::render::render::TextAnchor as Anchor;
 use kuva::render::render::{PathData, Primitive, Scene};
 
 pub use self::frame::Frame;
+pub use self::grid::Grid;
+pub use self::marker::{Marker, Shape};
 pub use self::scale::Scale;
 use crate::report::replace;
 
@@ -26,6 +30,7 @@ pub const SMALL_TEXT: u32 = 14;
 pub const BLACK: &str = "#000000";
 
 pub type Point = (f64, f64);
+pub type Rgb = (u8, u8, u8);
 
 #[derive(Clone, Copy)]
 pub struct Stroke {
@@ -131,6 +136,9 @@ impl Canvas {
 
     /// The point is halfway up the letters.
     pub fn text(&mut self, (x, y): Point, text: &str, pen: Pen) {
+        if text.is_empty() {
+            return;
+        }
         let to_baseline = 0.36 * f64::from(pen.size);
         let (x, y) = if pen.is_turned { (x + to_baseline, y) } else { (x, y + to_baseline) };
         self.0.add(Primitive::Text {
@@ -149,18 +157,37 @@ impl Canvas {
     pub fn line(&mut self, points: &[Point], stroke: Stroke) {
         // kuva's PNG starts the pattern afresh at every corner, so dashes are cut here.
         let d = dashed(points, stroke.dashes).iter().map(|dash| path(dash)).collect();
-        self.0.add(Primitive::Path(Box::new(PathData {
+        self.path(d, None, Some((stroke.colour, stroke.width)), None);
+    }
+
+    pub fn area(&mut self, corners: &[Point], colour: &str, opacity: f64) {
+        self.path(path(corners) + "Z", Some(colour), None, Some(opacity));
+    }
+
+    fn path(
+        &mut self,
+        d: String,
+        fill: Option<&str>,
+        outline: Option<(&str, f64)>,
+        opacity: Option<f64>,
+    ) {
+        let (stroke, stroke_width) =
+            outline.map_or((Color::None, 0.0), |(colour, width)| (colour.into(), width));
+        let data = PathData {
             d,
-            fill: None,
-            stroke: stroke.colour.into(),
-            stroke_width: stroke.width,
-            opacity: None,
+            fill: fill.map(Color::from),
+            stroke,
+            stroke_width,
+            opacity,
             stroke_dasharray: None,
-        })));
+        };
+        if data.d.starts_with('M') {
+            self.0.add(Primitive::Path(Box::new(data)));
+        }
     }
 
     /// Rectangles, each by its top left corner, its size and its colour.
-    pub fn cells(&mut self, cells: impl Iterator<Item = (Point, Point, (u8, u8, u8))>) {
+    pub fn cells(&mut self, cells: impl Iterator<Item = (Point, Point, Rgb)>) {
         let (mut x, mut y, mut w, mut h, mut fills) = <_>::default();
         for (corner, size, (red, green, blue)) in cells {
             Vec::push(&mut x, corner.0);

@@ -237,3 +237,30 @@ pub fn crashed(panic: &(dyn Any + Send)) -> String {
         .or(panic.downcast_ref::<&str>().copied());
     format!("crashed: {}", message.unwrap_or("no message"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::DataArgs;
+    use crate::roster::Roster;
+    use crate::suite::{Scale, Suite};
+
+    /// No input is known to make a model panic, so this passes a value that the parser would refuse.
+    #[test]
+    fn a_panic_in_a_model_fails_that_trial_alone() {
+        let suite = Suite::load("svm", Scale::Quick, None, &Roster::default()).unwrap();
+        let (mut store, engine) =
+            (DataStore::new(&DataArgs { data_dir: None, offline: true }).unwrap(), Engine::cpu());
+        let Ok(evaluator) = Evaluator::new(&suite.benchmarks[0], &mut store, &engine) else {
+            panic!()
+        };
+        let outcome = |c: Value| {
+            evaluator
+                .evaluate(&engine, 0, Stage::Validation, [("c", &c)].into_iter())
+                .unwrap()
+                .outcome
+        };
+        assert_eq!(outcome(Value::Bool(true)).failure(), Some("crashed: a numeric setting"));
+        assert!(outcome(Value::Float(1.0)).error() < 0.1);
+    }
+}

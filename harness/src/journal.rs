@@ -12,7 +12,7 @@ use strategies::Value;
 
 pub use self::folder::{Folder, read_runs};
 pub use self::format::{BenchmarkInfo, FidelityInfo, Identity, Parameter, Params, StrategyInfo};
-pub use self::write::Writer;
+pub use self::write::{Claim, Writer};
 use crate::evaluator::Answer;
 use crate::provenance::Provenance;
 
@@ -23,6 +23,8 @@ pub struct Record {
     /// Its level of fidelity, unless that is the full one.
     pub level: Option<u64>,
     pub answer: Answer,
+    /// What the strategy took to choose it.
+    pub strategy_seconds: f64,
 }
 
 /// What one run's file holds.

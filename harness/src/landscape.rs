@@ -12,7 +12,7 @@ use serde_json::{Value as Json, json};
 use strategies::{Domain, Finish, Search, Stop, Strategy, Value};
 
 use crate::contender::Contender;
-use crate::journal::{BenchmarkInfo, Journal};
+use crate::journal::{BenchmarkInfo, Journal, read_runs};
 use crate::report::write_csv;
 use crate::text::{file_stem, spreadsheet};
 
@@ -21,6 +21,19 @@ const NAME: &str = "scan";
 /// Where the landscapes of an output folder are, with a `runs/` of their own.
 pub fn folder(out: &Path) -> PathBuf {
     out.join("landscapes")
+}
+
+/// The finished scans of an output folder.
+pub fn read_all(out: &Path) -> anyhow::Result<Vec<Landscape>> {
+    Ok(read_runs(&folder(out))?.iter().filter_map(Landscape::of).collect())
+}
+
+/// A parameter's value in a CSV file.
+pub fn cell(value: &Value) -> String {
+    match value {
+        Value::Text(text) => spreadsheet(text),
+        _ => value.to_string(),
+    }
 }
 
 /// Evenly spaced points, bounds included, along one or two parameters.
@@ -89,6 +102,8 @@ pub struct Landscape {
 }
 
 impl Landscape {
+    pub const MOST_POINTS: usize = 500;
+
     /// Nothing unless the journal is that of a finished scan.
     pub fn of(journal: &Journal) -> Option<Self> {
         let info = journal.identity.benchmark.clone();
@@ -108,7 +123,17 @@ impl Landscape {
         Some(Self { info, scan, domains, cells })
     }
 
-    pub const MOST_POINTS: usize = 500;
+    /// Whether it is the landscape of this very objective and space.
+    pub fn lies_under(&self, info: &BenchmarkInfo) -> bool {
+        (&self.info.fingerprint, &self.info.space) == (&info.fingerprint, &info.space)
+    }
+
+    /// The parameters that are not scanned, each with its value.
+    pub fn held(&self) -> impl Iterator<Item = String> {
+        let all = self.info.names().zip(&self.scan.through).enumerate();
+        all.filter(|(axis, _)| !self.scan.axes.contains(axis))
+            .map(|(_, (name, value))| format!("{name} = {value}"))
+    }
 
     /// Writes the table and the heat map, and returns the table's path.
     pub fn write(&self, folder: &Path) -> anyhow::Result<PathBuf> {
@@ -117,10 +142,6 @@ impl Landscape {
         let names = self.info.space.iter().map(|parameter| spreadsheet(&parameter.name));
         let header: Vec<String> = names.chain(["status".into(), "error".into()]).collect();
         let row = |(values, error): &(Vec<Value>, f64)| {
-            let cell = |value: &Value| match value {
-                Value::Text(text) => spreadsheet(text),
-                _ => value.to_string(),
-            };
             let error = Some(*error).filter(|error| error.is_finite());
             (values.iter().map(cell).collect::<Vec<_>>(), error.map_or("failed", |_| "ok"), error)
         };

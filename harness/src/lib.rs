@@ -6,12 +6,14 @@
 
 mod cli;
 mod command;
+mod compare;
 mod contender;
 mod device;
 mod drawing;
 mod error;
 mod evaluator;
 mod external;
+mod finals;
 mod hashing;
 mod journal;
 mod landscape;
@@ -23,6 +25,8 @@ mod provenance;
 mod report;
 mod roster;
 mod running;
+mod shard;
+mod statistics;
 mod suite;
 mod template;
 mod text;

@@ -6,10 +6,11 @@ use serde::Deserialize;
 use serde_json::{Map, json};
 
 use crate::error::BadInput;
+use crate::journal::StrategyInfo;
 use crate::plan::{Plan, Planned, Skipped};
 use crate::provenance::Provenance;
 use crate::report::replace;
-use crate::suite::Scale;
+use crate::suite::{MAX_REPEATS, Scale};
 
 const FILE: &str = "manifest.json";
 
@@ -34,19 +35,49 @@ pub fn write(
     replace(&out.join(FILE), format!("{manifest:#}\n").as_bytes())
 }
 
-/// What the last command in a folder skipped, which leaves no journal. Nothing if it has no manifest.
-pub fn read_skipped(out: &Path) -> Result<Vec<Skipped>, BadInput> {
-    #[derive(Deserialize)]
-    struct Manifest {
-        skipped: Vec<Skipped>,
+/// What the last command in a folder meant to run and what it skipped, which no journal can say.
+#[derive(Default, Deserialize)]
+pub struct Manifest {
+    suite: Suite,
+    pub skipped: Vec<Skipped>,
+}
+
+#[derive(Default, Deserialize)]
+struct Suite {
+    benchmarks: Vec<Benchmark>,
+}
+
+#[derive(Deserialize)]
+struct Benchmark {
+    name: String,
+    budgets: Vec<usize>,
+    repeats: usize,
+    strategies: Vec<StrategyInfo>,
+}
+
+impl Manifest {
+    /// An empty one if the folder has none.
+    pub fn read(out: &Path) -> Result<Self, BadInput> {
+        let path = out.join(FILE);
+        let Ok(bytes) = std::fs::read(&path) else { return Ok(Self::default()) };
+        serde_json::from_slice(&bytes).map_err(|error| {
+            BadInput(format!(
+                "{} is damaged ({error}); the report can do without it, so move it away",
+                path.display()
+            ))
+        })
     }
-    let path = out.join(FILE);
-    let Ok(bytes) = std::fs::read(&path) else { return Ok(Vec::new()) };
-    let manifest = serde_json::from_slice::<Manifest>(&bytes);
-    manifest.map(|manifest| manifest.skipped).map_err(|error| {
-        BadInput(format!(
-            "{} is damaged ({error}); the report can do without it, so move it away",
-            path.display()
-        ))
-    })
+
+    /// The benchmark, label, budget and repeat of every run of its plan.
+    pub fn runs(&self) -> impl Iterator<Item = (&str, &str, usize, usize)> {
+        self.suite.benchmarks.iter().flat_map(|Benchmark { name, budgets, repeats, strategies }| {
+            strategies.iter().flat_map(move |strategy| {
+                let repeats = move |&budget| {
+                    (0..MAX_REPEATS.min(*repeats))
+                        .map(move |repeat| (&**name, &*strategy.label, budget, repeat))
+                };
+                strategy.run_at(budgets).iter().flat_map(repeats)
+            })
+        })
+    }
 }

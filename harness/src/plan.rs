@@ -10,6 +10,7 @@ use crate::contender::Contender;
 use crate::error::BadInput;
 use crate::evaluator::{DataStore, Evaluator, Refusal};
 use crate::journal::{BenchmarkInfo, FidelityInfo, Identity, Parameter};
+use crate::shard::Shard;
 use crate::suite::{Benchmark, Suite};
 
 /// Every trial is held in memory for the report, and every run is a file.
@@ -33,6 +34,8 @@ pub struct Planned<'a> {
     pub contenders: Vec<&'a Contender>,
     /// Estimated, with the strategies' own time spread over the trials.
     pub seconds_per_trial: f64,
+    /// That, without their own time.
+    training_seconds: f64,
 }
 
 /// One strategy on one benchmark with one budget and one repeat.
@@ -117,6 +120,7 @@ impl<'a> Plan<'a> {
                 info,
                 contenders,
                 seconds_per_trial,
+                training_seconds: seconds_per_trial,
             };
             let own = |(contender, budget): (&Contender, usize)| {
                 contender.estimated_seconds(&benchmark.space, budget)
@@ -146,19 +150,24 @@ impl<'a> Plan<'a> {
                 }));
             }
         }
-        let length = |run: &Run| run.budget as f64 * run.planned.seconds_per_trial;
+        let length = Run::estimated_seconds;
         runs.sort_by(|a, b| a.repeat.cmp(&b.repeat).then(length(b).total_cmp(&length(a))));
         runs
+    }
+
+    pub fn runs_of(&self, shard: Option<Shard>) -> Vec<Run<'_>> {
+        shard.map_or_else(|| self.runs(), |shard| shard.of(self.runs()))
     }
 }
 
 impl Planned<'_> {
-    /// A strategy that depends on its budget runs at each one; any other, at the largest only.
     fn pairings(&self) -> impl Iterator<Item = (&Contender, usize)> {
         self.contenders.iter().flat_map(|&contender| {
-            let budgets = &self.benchmark.budgets;
-            let skipped = if contender.info.depends_on_budget { 0 } else { budgets.len() - 1 };
-            budgets[skipped..].iter().map(move |&budget| (contender, budget))
+            contender
+                .info
+                .run_at(&self.benchmark.budgets)
+                .iter()
+                .map(move |&budget| (contender, budget))
         })
     }
 
@@ -185,7 +194,17 @@ impl Planned<'_> {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// As [`Identity::key`].
+    pub fn key(&self) -> (&'a str, &'a str, usize, usize) {
+        (&self.planned.info.name, self.contender.label(), self.budget, self.repeat)
+    }
+
+    pub fn estimated_seconds(&self) -> f64 {
+        let own = self.contender.estimated_seconds(&self.planned.benchmark.space, self.budget);
+        self.budget as f64 * self.planned.training_seconds + own
+    }
+
     pub fn identity(&self) -> Identity {
         let (benchmark, strategy) = (self.planned.info.clone(), self.contender.info.clone());
         Identity { benchmark, strategy, budget: self.budget, repeat: self.repeat }

@@ -29,14 +29,20 @@ use crate::roster::Roster;
 
 pub const MAX_BUDGET: usize = 1_000_000;
 pub const MAX_REPEATS: usize = 1000;
+const NIGHTLY: &str = "nightly";
 
-/// The suites in the binary: name, summary and text. `all` is all of them.
+/// The suites in the binary: name, summary and text. `all` is all of them but the nightly one.
 pub static BUILT_IN: &[(&str, &str, &str)] = &[
     ("functions", "test functions with known minima", include_str!("../suites/functions.toml")),
     ("mlp", "MLPs on diamonds and handwriting features", include_str!("../suites/mlp.toml")),
     ("cnn", "CNNs on digits and MNIST", include_str!("../suites/cnn.toml")),
     ("svm", "support vector classifiers", include_str!("../suites/svm.toml")),
     ("forest", "random forests", include_str!("../suites/forest.toml")),
+    (
+        NIGHTLY,
+        "small benchmarks with 20 repeats, for `compare`; not in `all`",
+        include_str!("../suites/nightly.toml"),
+    ),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
@@ -112,7 +118,8 @@ impl Suite {
         seed: Option<u64>,
         roster: &Roster,
     ) -> Result<Self, BadInput> {
-        let built_in = BUILT_IN.iter().filter(|suite| name == "all" || name == suite.0);
+        let built_in =
+            BUILT_IN.iter().filter(|suite| name == suite.0 || name == "all" && suite.0 != NIGHTLY);
         let mut sources: Vec<Source> =
             built_in.map(|(name, _, text)| Source::built_in(name, text)).collect();
         let path = Path::new(name);
@@ -125,10 +132,7 @@ impl Suite {
         }
         let mut benchmarks = Vec::new();
         for source in &sources {
-            benchmark::parse_file(source, scale, roster, &mut benchmarks)?;
-        }
-        for benchmark in &mut benchmarks {
-            benchmark.seed = seed.unwrap_or(benchmark.seed);
+            benchmark::parse_file(source, scale, seed, roster, &mut benchmarks)?;
         }
         Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into(), benchmarks })
     }
@@ -136,7 +140,13 @@ impl Suite {
     /// A suite file that is about to be saved at `path`.
     pub fn of_text(path: &Path, text: &str, roster: &Roster) -> Result<Self, BadInput> {
         let mut benchmarks = Vec::new();
-        benchmark::parse_file(&Source::new(path, text), Scale::Paper, roster, &mut benchmarks)?;
+        benchmark::parse_file(
+            &Source::new(path, text),
+            Scale::Paper,
+            None,
+            roster,
+            &mut benchmarks,
+        )?;
         Ok(Self { name: benchmarks[0].name.clone(), benchmarks })
     }
 }

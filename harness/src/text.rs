@@ -62,6 +62,26 @@ pub fn rounded(number: f64) -> String {
     }
 }
 
+/// Two significant digits.
+pub fn p_value(p: f64) -> String {
+    if p < 1e-3 {
+        format!("{p:.1e}")
+    } else {
+        format!("{p:.*}", (1.0 - p.log10().floor()) as usize)
+    }
+}
+
+/// Some repeats of one strategy on one benchmark at one budget. They come in ascending order.
+pub fn runs_of(label: &str, benchmark: &str, budget: usize, repeats: &[usize]) -> String {
+    let stretch = |stretch: &[usize]| match stretch {
+        [first, _, .., last] => format!("{first} to {last}"),
+        _ => stretch.iter().map(usize::to_string).collect::<Vec<_>>().join(", "),
+    };
+    let stretches: Vec<String> = repeats.chunk_by(|a, b| a + 1 == *b).map(stretch).collect();
+    let plural = if repeats.len() == 1 { "" } else { "s" };
+    format!("{label} on {benchmark}, budget {budget}, repeat{plural} {}", stretches.join(", "))
+}
+
 /// A length of time, to the precision that a person waits with.
 pub fn duration(seconds: f64) -> String {
     match seconds.round() as u64 {

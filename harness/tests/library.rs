@@ -6,6 +6,8 @@ mod example;
 
 use std::process::ExitCode;
 
+use harness::strategies::{Finish, Search, Stop, Strategy};
+
 #[test]
 fn an_added_strategy_takes_options_and_is_journalled_and_reported() {
     let folder = tempfile::tempdir().unwrap();
@@ -32,4 +34,37 @@ fn an_added_strategy_takes_options_and_is_journalled_and_reported() {
     assert_eq!(["random", "climb", "still"].map(configurations), [30, 30, 1]);
     let journal = std::fs::read_to_string(folder.path().join("o/runs/b+climb+b30+r0.jsonl"));
     assert!(journal.unwrap().contains(r#""name":"climb","version":1,"options":{"step":0.15}"#));
+}
+
+/// Panics at its third trial, in the runs whose first point lies low.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Fragile;
+
+impl Strategy for Fragile {
+    fn run(&self, search: &mut Search) -> Result<Finish, Stop> {
+        loop {
+            assert!(search.history().len() < 2 || search.history()[0].point[0] > 0.5, "a bug");
+            let point = search.random_point();
+            search.evaluate(&point)?;
+        }
+    }
+
+    fn depends_on_budget(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn a_panic_in_a_strategy_costs_that_run_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let call =
+        "suite functions --only branin --strategies fragile,random --repeats 12 --device cpu --out";
+    let harness = harness::Harness::new().with_strategy("fragile", 1, Fragile);
+    assert_eq!(harness.run(call.split(' ').chain(folder.path().to_str())), ExitCode::from(1));
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let lost = read("report.md").matches("the strategy crashed: a bug").count();
+    assert!((1..12).contains(&lost));
+    for row in [format!("branin,fragile,40,{},", 12 - lost), "branin,random,40,12,".into()] {
+        assert!(read("summary.csv").contains(&row), "{row}");
+    }
 }

@@ -14,7 +14,6 @@ mod network;
 mod problem;
 mod randomness;
 mod svm;
-mod together;
 
 pub use adapter::{Adapter, GpuError};
 pub use engine::{Engine, Evaluation, Failure, Family, Model, Request, Stage};
@@ -24,7 +23,6 @@ pub use network::cpu::cpu_instructions;
 pub use network::{Convolutions, Network, Optimizer};
 pub use problem::{Problem, ProblemError};
 pub use svm::{Kernel, Solver, Svm};
-pub use together::Request;
 
 /// Single training steps, for the benchmarks and the agreement tests. Not a stable interface.
 #[doc(hidden)]

@@ -42,8 +42,10 @@ pub fn execute(args: &LandscapeArgs, roster: &Roster) -> anyhow::Result<()> {
         args.trial.scale.name(),
         counted(trials, "trial")
     );
-    let (folder, provenance) = (Folder::lock(&out)?, Provenance::here(device));
-    let executed = running::execute(&plan, &folder, engine, &provenance, args.run.jobs())?;
+    let (folder, provenance) = (Folder::open(&out)?, Provenance::here(device));
+    let workers = rayon::ThreadPoolBuilder::new().num_threads(args.run.jobs()).build()?;
+    let executed =
+        running::execute(&plan, None, &folder, engine, &provenance, &workers, || Ok(()))?;
     let Some(landscape) = executed.journals.first().and_then(Landscape::of) else {
         bail!("the scan did not finish: {}", executed.broken.join("; "));
     };

@@ -33,7 +33,7 @@ pub fn execute(args: &ListArgs, roster: &Roster) -> anyhow::Result<()> {
 }
 
 fn listing(store: &Store, roster: &Roster) -> anyhow::Result<Json> {
-    let mut suites = vec![json!({ "name": "all", "summary": "every suite below" })];
+    let mut suites = vec![json!({ "name": "all", "summary": "every suite below but the last" })];
     let mut benchmarks = Vec::new();
     for (name, summary, _) in BUILT_IN {
         suites.push(json!({ "name": name, "summary": summary }));

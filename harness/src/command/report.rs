@@ -3,15 +3,18 @@
 use crate::cli::ReportArgs;
 use crate::error::BadInput;
 use crate::journal::read_runs;
+use crate::manifest::Manifest;
 use crate::plan::Skipped;
 use crate::report::{self, Results};
-use crate::{manifest, text};
+use crate::{landscape, text};
 
 pub fn execute(args: &ReportArgs) -> anyhow::Result<()> {
-    let (mut journals, mut skipped) = (Vec::new(), Vec::new());
+    let (mut journals, mut manifests, mut landscapes) = (Vec::new(), Vec::new(), Vec::new());
     for folder in &args.folders {
         let found = read_runs(folder)?;
-        if found.is_empty() {
+        // A shard with nothing to do has a manifest and no journal.
+        let manifest = Manifest::read(folder)?;
+        if found.is_empty() && manifest.runs().next().is_none() {
             let runs = folder.join("runs");
             return Err(BadInput(format!(
                 "{} holds no journals; give the output folder of `harness suite`",
@@ -20,19 +23,24 @@ pub fn execute(args: &ReportArgs) -> anyhow::Result<()> {
             .into());
         }
         journals.extend(found);
-        for entry in manifest::read_skipped(folder)? {
-            if !skipped.contains(&entry) {
-                skipped.push(entry);
-            }
-        }
+        manifests.push(manifest);
+        landscapes.extend(landscape::read_all(folder)?);
     }
     // What one command skipped, another may have run.
-    skipped.retain(|Skipped { benchmark, strategy, .. }| {
+    let mut skipped: Vec<Skipped> = Vec::new();
+    for entry @ Skipped { benchmark, strategy, .. } in manifests.iter().flat_map(|m| &m.skipped) {
         let mut runs = journals.iter().map(|journal| journal.identity.key());
-        !runs.any(|(name, label, ..)| {
+        let ran = runs.any(|(name, label, ..)| {
             name == benchmark && strategy.as_ref().is_none_or(|s| s == label)
-        })
-    });
+        });
+        skipped.extend((!ran && !skipped.contains(entry)).then(|| entry.clone()));
+    }
+    let mut results = Results::new(journals)?;
+    results.expect(manifests.iter().flat_map(Manifest::runs));
     let out = args.out.as_ref().unwrap_or(&args.folders[0]);
-    text::print(&report::write(&Results::new(journals)?, &skipped, out)?)
+    text::print(&report::write(&results, &skipped, &landscapes, out)?)?;
+    if args.strict && !(results.missing.is_empty() && results.unfinished.is_empty()) {
+        anyhow::bail!("--strict: runs are missing or unfinished");
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! `harness suite`.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::time::Instant;
 
@@ -8,14 +9,15 @@ use models::Engine;
 
 use crate::cli::SuiteArgs;
 use crate::evaluator::DataStore;
-use crate::journal::Folder;
-use crate::plan::Plan;
+use crate::journal::{Folder, read_runs};
+use crate::plan::{Plan, Run};
 use crate::provenance::Provenance;
 use crate::report::{self, Results, remarks};
 use crate::roster::Roster;
+use crate::shard::Shard;
 use crate::suite::{Scale, Suite, select};
 use crate::text::{columns, counted, duration, print};
-use crate::{device, manifest, running};
+use crate::{device, landscape, manifest, running};
 
 pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
     let start = Instant::now();
@@ -37,6 +39,14 @@ pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
         counted(trials, "trial"),
         counted(jobs, "job"),
     );
+    let overview = args.shard.iter().fold(overview, |overview, shard| {
+        let runs = plan.runs_of(args.shard);
+        let seconds = duration(runs.iter().map(Run::estimated_seconds).sum());
+        format!(
+            "{overview}shard {shard}: {}, roughly {seconds} on one core\n",
+            counted(runs.len(), "run")
+        )
+    });
     let skipped = remarks::as_text(&remarks::of_skipped(&plan.skipped));
     if args.dry_run {
         return print(&format!(
@@ -53,7 +63,7 @@ pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
         ));
     }
 
-    let outcome = carry_out(&suite.name, scale, &plan, (engine, device), &out, jobs)?;
+    let outcome = carry_out(&suite.name, scale, &plan, (engine, device), args.shard, &out, jobs)?;
     let (trained, elapsed) =
         (counted(outcome.trained, "trial"), duration(start.elapsed().as_secs_f64()));
     print(&format!(
@@ -66,35 +76,58 @@ pub fn execute(args: &SuiteArgs, roster: &Roster) -> anyhow::Result<()> {
 pub struct Outcome {
     pub results: Results,
     trained: usize,
+    /// Of the runs that this process was to carry out.
+    broken: usize,
     /// The report's closing words.
     pub closing: String,
 }
 
 impl Outcome {
     pub fn finished(&self) -> anyhow::Result<()> {
-        match self.results.unfinished.len() {
+        match self.broken {
             0 => Ok(()),
             runs => bail!("{} did not finish", counted(runs, "run")),
         }
     }
 }
 
-/// Runs a plan, and writes its manifest and report.
+/// Runs a plan or one shard of it, and reports on as much of the plan as the folder then holds.
 pub fn carry_out(
     name: &str,
     scale: Scale,
     plan: &Plan,
     (engine, device): (Engine, String),
+    shard: Option<Shard>,
     out: &Path,
     jobs: usize,
 ) -> anyhow::Result<Outcome> {
-    let (folder, provenance) = (Folder::lock(out)?, Provenance::here(device));
-    let executed = running::execute(plan, &folder, engine, &provenance, jobs)?;
-    manifest::write(out, name, scale, plan, &provenance, jobs)?;
-    let mut results = Results::new(executed.journals)?;
-    results.unfinished = executed.broken;
-    let closing = report::write(&results, &plan.skipped, out)?;
-    Ok(Outcome { results, trained: executed.trained, closing })
+    let (folder, provenance) = (Folder::open(out)?, Provenance::here(device));
+    // Reading journals and drawing figures are bound by --jobs too.
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs).build()?;
+    let announce = || manifest::write(out, name, scale, plan, &provenance, jobs);
+    let executed = running::execute(plan, shard, &folder, engine, &provenance, &threads, announce)?;
+    let (broken, trained) = (executed.broken.len(), executed.trained);
+    // In turn, so that of shards that end together, the one that has seen most writes last.
+    folder.in_turn(|| {
+        let planned: HashSet<_> = plan.runs().iter().map(Run::key).collect();
+        let mut results = match shard {
+            None => Results::new(executed.journals)?,
+            Some(_) => {
+                let mut journals = threads.install(|| read_runs(out))?;
+                journals.retain(|journal| planned.contains(&journal.identity.key()));
+                let mut results = Results::new(journals)?;
+                results.expect(planned.into_iter());
+                results
+            }
+        };
+        results.unfinished.retain(|run| {
+            !executed.broken.iter().any(|cause| cause.starts_with(&format!("{run}:")))
+        });
+        results.unfinished.splice(..0, executed.broken);
+        let closing = threads
+            .install(|| report::write(&results, &plan.skipped, &landscape::read_all(out)?, out))?;
+        Ok(Outcome { results, trained, broken, closing })
+    })
 }
 
 fn table(plan: &Plan) -> String {

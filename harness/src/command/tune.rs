@@ -42,7 +42,7 @@ pub fn execute(args: &TuneArgs, roster: &Roster) -> anyhow::Result<()> {
     let by_default = planned.evaluator.evaluate(&engine, 0, Stage::Test, std::iter::empty())?;
     let by_constant = planned.evaluator.constant_error(0);
     let outcome =
-        carry_out(&suite.name, Scale::Paper, &plan, (engine, device), &out, args.run.jobs())?;
+        carry_out(&suite.name, Scale::Paper, &plan, (engine, device), None, &out, args.run.jobs())?;
     let runs = outcome.results.benchmarks.iter().flat_map(|b| &b.series).flat_map(|s| &s.runs);
     let error = |run: &&Journal| {
         run.chosen(args.budget).map_or(f64::INFINITY, |r| r.answer.outcome.error())

@@ -13,6 +13,8 @@ pub struct Frame {
     pub height: f64,
     pub x: Scale,
     pub y: Scale,
+    /// In a row of panels, only the first has.
+    pub labels_y: bool,
 }
 
 impl Frame {
@@ -37,7 +39,7 @@ impl Frame {
         let left = Self::ticks_beside(&y.0) + if y.1.is_empty() { 2.0 } else { Self::NAME };
         let top = canvas.take(height + 6.0 + Self::TICKS_BELOW + Self::NAME) + 6.0;
         let width = canvas.width() - left - spare - 16.0;
-        let frame = Self { left, top, width, height, x: x.0, y: y.0 };
+        let frame = Self { left, top, width, height, x: x.0, y: y.0, labels_y: true };
         frame.name_x(canvas, x.1);
         frame.name_y(canvas, y.1);
         frame
@@ -69,8 +71,16 @@ impl Frame {
         );
     }
 
-    /// The border and the ticks, with their labels on the vertical axis only if `labels_y`.
-    pub fn outline(&self, canvas: &mut Canvas, labels_y: bool) {
+    /// Faint lines across, at the vertical axis's ticks.
+    pub fn rule(&self, canvas: &mut Canvas) {
+        for (number, _) in &self.y.ticks {
+            let y = self.point(0.0, *number).1;
+            canvas.line(&[(self.left, y), (self.right(), y)], Stroke::solid("#e2e2e2", 1.0));
+        }
+    }
+
+    /// The border, the ticks and their labels.
+    pub fn outline(&self, canvas: &mut Canvas) {
         let (stroke, left, top) = (Stroke::solid(BLACK, 1.0), self.left, self.top);
         let (right, bottom) = (self.right(), self.bottom());
         canvas.line(
@@ -91,7 +101,7 @@ impl Frame {
         for (number, text) in &self.y.ticks {
             let y = self.point(0.0, *number).1;
             canvas.line(&[(left - TICK, y), (left, y)], stroke);
-            if labels_y {
+            if self.labels_y {
                 canvas.text(
                     (left - 2.0 * TICK, y),
                     &TICK_PEN.fitted(text, LONGEST_TICK_LABEL),

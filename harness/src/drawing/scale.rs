@@ -2,7 +2,7 @@
 
 use strategies::{Domain, Value};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Scale {
     pub from: f64,
     pub to: f64,

@@ -148,6 +148,10 @@ impl BenchmarkInfo {
         self.space.iter().map(|parameter| parameter.name.as_str()).chain(self.probe.as_deref())
     }
 
+    pub fn largest_budget(&self) -> usize {
+        self.budgets.last().copied().unwrap_or(0)
+    }
+
     /// The level of a full training.
     pub fn full_level(&self) -> u64 {
         self.fidelity.as_ref().map_or(1, |fidelity| fidelity.levels.full())
@@ -192,6 +196,13 @@ impl Serialize for Params<'_> {
     }
 }
 
+impl StrategyInfo {
+    /// A strategy that depends on its budget runs at each one; any other, at the largest only.
+    pub fn run_at<'a>(&self, budgets: &'a [usize]) -> &'a [usize] {
+        if self.depends_on_budget { budgets } else { &budgets[budgets.len().saturating_sub(1)..] }
+    }
+}
+
 impl Identity {
     /// What names the run within a folder.
     pub fn key(&self) -> (&str, &str, usize, usize) {
@@ -211,7 +222,7 @@ impl Identity {
 impl std::fmt::Display for Identity {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (name, label, budget, repeat) = self.key();
-        write!(f, "{label} on {name}, budget {budget}, repeat {repeat}")
+        f.write_str(&crate::text::runs_of(label, name, budget, &[repeat]))
     }
 }
 
@@ -232,7 +243,11 @@ impl<'a> Score<Params<'a>> {
 }
 
 impl Score<Map<String, Json>> {
-    pub fn into_record(self, benchmark: &BenchmarkInfo) -> Result<Record, String> {
+    pub fn into_record(
+        self,
+        benchmark: &BenchmarkInfo,
+        strategy_seconds: f64,
+    ) -> Result<Record, String> {
         let full = benchmark.full_level();
         let level =
             Some((self.fidelity * full as f64).round() as u64).filter(|&l| (1..full).contains(&l));
@@ -249,6 +264,11 @@ impl Score<Map<String, Json>> {
             Status::Ok { errors } => Outcome::scored(errors),
             Status::Failed { cause } => Outcome::failed(cause),
         };
-        Ok(Record { configuration, level, answer: Answer { outcome, seconds: self.seconds } })
+        Ok(Record {
+            configuration,
+            level,
+            answer: Answer { outcome, seconds: self.seconds },
+            strategy_seconds,
+        })
     }
 }

@@ -17,6 +17,10 @@ impl Journal {
     pub fn read(path: &Path) -> anyhow::Result<Option<Self>> {
         let bytes =
             std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        Self::parse(path, &bytes)
+    }
+
+    pub(super) fn parse(path: &Path, bytes: &[u8]) -> anyhow::Result<Option<Self>> {
         let damaged = |line: usize, cause: String| {
             let remedy =
                 "it is left as it is; mend it, or move it out of the folder to redo its run";
@@ -28,7 +32,7 @@ impl Journal {
         let mut lines =
             bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| line.ends_with(b"\n"));
         let Some(first) = lines.next() else {
-            let torn = bytes.starts_with(OPENING) || OPENING.starts_with(&bytes);
+            let torn = bytes.starts_with(OPENING) || OPENING.starts_with(bytes);
             return if torn { Ok(None) } else { Err(damaged(1, "it has no header".into()).into()) };
         };
         let header: Json =
@@ -63,9 +67,11 @@ impl Journal {
         }
         let most =
             self.identity.budget.saturating_mul(self.identity.benchmark.full_level() as usize);
-        let (records, key, score) = match line {
-            Line::Trial { number, score, .. } => (&mut self.trials, number, score),
-            Line::Test { budget, score } => (&mut self.tests, budget, score),
+        let (records, key, score, seconds) = match line {
+            Line::Trial { number, score, strategy_seconds } => {
+                (&mut self.trials, number, score, strategy_seconds)
+            }
+            Line::Test { budget, score } => (&mut self.tests, budget, score, 0.0),
             Line::End { trials, notes, .. } => {
                 let untested = |&budget: &usize| {
                     self.chosen(budget).is_some() && !self.tests.contains_key(&budget)
@@ -85,7 +91,7 @@ impl Journal {
         if !(1..=most).contains(&key) || records.contains_key(&key) {
             return Err(format!("number {key} is repeated or outside the budget"));
         }
-        records.insert(key, score.into_record(&self.identity.benchmark)?);
+        records.insert(key, score.into_record(&self.identity.benchmark, seconds)?);
         Ok(())
     }
 }

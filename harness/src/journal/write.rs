@@ -1,18 +1,19 @@
 //! Appending to a journal.
 
-use std::fs::File;
-use std::io::Write;
-use std::path::PathBuf;
+use std::fs::{File, TryLockError};
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use serde::Serialize;
 
+use super::folder::open_for_locking;
 use super::format::{FORMAT, Header, Line, Score};
 use super::{Identity, Journal, Record};
 use crate::provenance::Provenance;
 
-/// A journal and its open file. Lines reach the file at [`Self::flush`].
+/// A journal and its locked file. Lines reach the file at [`Self::flush`].
 pub struct Writer {
     pub journal: Journal,
     file: File,
@@ -20,36 +21,57 @@ pub struct Writer {
     flushed: Instant,
 }
 
+pub enum Claim {
+    /// The run is this process's to start or to go on with.
+    Taken(Writer),
+    Finished(Journal),
+    /// Another process is at it.
+    Busy,
+}
+
 impl Writer {
-    pub fn create(
-        path: PathBuf,
-        identity: Identity,
-        provenance: Provenance,
-    ) -> anyhow::Result<Self> {
-        let file =
-            File::create_new(&path).with_context(|| format!("cannot create {}", path.display()))?;
-        let header =
-            Header { format: FORMAT, identity: identity.clone(), provenance: provenance.clone() };
-        let journal = Journal::empty(path, identity, provenance, 0);
-        let mut writer = Self { journal, file, pending: Vec::new(), flushed: Instant::now() };
-        push(&mut writer.pending, &header);
-        Ok(writer)
+    /// Locks a run's file, and goes on after its last whole line.
+    pub fn claim(
+        path: &Path,
+        identity: &Identity,
+        provenance: &Provenance,
+    ) -> anyhow::Result<Claim> {
+        let cannot = || format!("cannot write to {}", path.display());
+        let (mut file, mut bytes) = (open_for_locking(path)?, Vec::new());
+        // A file system without locks has been warned of when the folder was prepared.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Ok(Claim::Busy);
+        }
+        file.read_to_end(&mut bytes).with_context(cannot)?;
+        let mut pending = Vec::new();
+        let journal = match Journal::parse(path, &bytes)? {
+            Some(journal) if journal.identity != *identity => bail!(
+                "{} holds a run of another definition, from another harness in this folder or a renamed file; give another --out",
+                path.display()
+            ),
+            Some(journal) if journal.finished => return Ok(Claim::Finished(journal)),
+            Some(journal) => journal,
+            None => Journal::empty(path.into(), identity.clone(), provenance.clone(), 0),
+        };
+        if journal.length == 0 {
+            push(
+                &mut pending,
+                &Header {
+                    format: FORMAT,
+                    identity: identity.clone(),
+                    provenance: provenance.clone(),
+                },
+            );
+        }
+        file.set_len(journal.length)
+            .and_then(|()| file.seek(SeekFrom::End(0)))
+            .with_context(cannot)?;
+        Ok(Claim::Taken(Self { journal, file, pending, flushed: Instant::now() }))
     }
 
-    /// Goes on after the last whole line.
-    pub fn resume(journal: Journal) -> anyhow::Result<Self> {
-        let file = File::options().append(true).open(&journal.path);
-        let cut = File::options()
-            .write(true)
-            .open(&journal.path)
-            .and_then(|file| file.set_len(journal.length));
-        let file =
-            cut.and(file).with_context(|| format!("cannot write to {}", journal.path.display()))?;
-        Ok(Self { journal, file, pending: Vec::new(), flushed: Instant::now() })
-    }
-
-    pub fn trial(&mut self, number: usize, record: Record, strategy_seconds: f64) {
-        let score = Score::new(&self.journal.identity.benchmark, &record);
+    pub fn trial(&mut self, number: usize, record: Record) {
+        let (score, strategy_seconds) =
+            (Score::new(&self.journal.identity.benchmark, &record), record.strategy_seconds);
         push(&mut self.pending, &Line::Trial { number, score, strategy_seconds });
         self.journal.trials.insert(number, record);
     }

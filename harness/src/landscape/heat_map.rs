@@ -4,13 +4,13 @@
 use kuva::plot::ColorMap;
 
 use super::Landscape;
-use crate::drawing::{Anchor, COLUMN, Canvas, Frame, Pen, Scale};
+use crate::drawing::{Anchor, COLUMN, Canvas, Frame, Pen, Rgb, Scale};
 use crate::text::rounded;
 
 /// Cells overlap by this much, or viewers would show seams between them.
 const OVERLAP: f64 = 0.5;
 
-fn colour(share: f64) -> (u8, u8, u8) {
+fn colour(share: f64) -> Rgb {
     ColorMap::Viridis.map_rgb(share).unwrap_or_default()
 }
 
@@ -25,9 +25,7 @@ impl Landscape {
     pub(super) fn figure(&self) -> Canvas {
         let (info, errors) = (&self.info, self.sorted_errors());
         let mut notes = vec![format!("{} in repeat 0, coloured by rank", info.error_name())];
-        for (axis, (name, value)) in info.names().zip(&self.scan.through).enumerate() {
-            notes.extend((!self.scan.axes.contains(&axis)).then(|| format!("{name} = {value}")));
-        }
+        notes.extend(self.held());
         notes.extend((errors.len() < self.cells.len()).then(|| "white: failed".into()));
         notes.extend(info.caveats());
         let mut canvas = Canvas::titled(COLUMN, &info.name, &notes.join("; "));
@@ -37,8 +35,8 @@ impl Landscape {
         };
         let height = if self.scan.axes.len() == 2 { 300.0 } else { 110.0 };
         let frame = Frame::across(&mut canvas, height, 92.0, axis(0), axis(1));
-        self.paint(&mut canvas, &frame);
-        frame.outline(&mut canvas, true);
+        self.paint(&mut canvas, &frame, Self::MOST_POINTS, |share| share.map(colour));
+        frame.outline(&mut canvas);
 
         const STEPS: u8 = 64;
         let (left, step) = (frame.right() + 12.0, height / f64::from(STEPS));
@@ -54,22 +52,47 @@ impl Landscape {
         canvas
     }
 
-    /// Fills a frame whose axes are the unit coordinates of the scan's.
-    pub fn paint(&self, canvas: &mut Canvas, frame: &Frame) {
+    /// Coarsely and in light greys, as a background.
+    pub fn shade(&self, canvas: &mut Canvas, frame: &Frame) {
+        self.paint(canvas, frame, 40, |share| {
+            let grey = 255 - 13 * share.map_or(8, |share| (share * 8.0) as u8);
+            Some((grey, grey, grey))
+        });
+    }
+
+    /// Fills a frame whose axes are the unit coordinates of the scan's, with at most `most` cells
+    /// along each. `palette` takes the share of errors below a cell's, or nothing if it failed.
+    fn paint(
+        &self,
+        canvas: &mut Canvas,
+        frame: &Frame,
+        most: usize,
+        palette: fn(Option<f64>) -> Option<Rgb>,
+    ) {
         let (errors, points) = (self.sorted_errors(), self.scan.points);
-        let half = 0.5 / (points - 1) as f64;
-        let span = |index: usize| (self.scan.unit(index) - half, self.scan.unit(index) + half);
-        let succeeded = self.cells.iter().enumerate().filter(|(_, cell)| cell.1.is_finite());
-        canvas.cells(succeeded.map(|(index, (_, error))| {
-            let (x, y) = match self.scan.axes.len() {
-                2 => (span(index / points), span(index % points)),
-                _ => (span(index), (0.0, 1.0)),
-            };
-            let (corner, opposite) = (frame.point(x.0, y.1), frame.point(x.1, y.0));
-            let (below, through) =
-                (errors.partition_point(|e| e < error), errors.partition_point(|e| e <= error));
-            let size = (opposite.0 - corner.0 + OVERLAP, opposite.1 - corner.1 + OVERLAP);
-            (corner, size, colour((below + through) as f64 / (2 * errors.len()) as f64))
-        }));
+        let (columns, is_plane) = (points.min(most), self.scan.axes.len() == 2);
+        let nearest = |index: usize| (index * (points - 1) + (columns - 1) / 2) / (columns - 1);
+        let edge = |index: usize| (index as f64 - 0.5) / (columns - 1) as f64;
+        let fill = |column: usize, row: usize| {
+            let error = self.cells
+                [if is_plane { nearest(column) * points + nearest(row) } else { nearest(column) }]
+            .1;
+            let places =
+                errors.partition_point(|e| *e < error) + errors.partition_point(|e| *e <= error);
+            palette(error.is_finite().then(|| places as f64 / (2 * errors.len()) as f64))
+        };
+        let mut cells = Vec::new();
+        for column in 0..columns {
+            let (fills, mut row): (Vec<_>, _) =
+                ((0..columns).map(|row| fill(column, row)).collect(), 0);
+            for alike in fills.chunk_by(|a, b| a == b) {
+                let corner = frame.point(edge(column), edge(row + alike.len()));
+                let opposite = frame.point(edge(column + 1), edge(row));
+                let size = (opposite.0 - corner.0 + OVERLAP, opposite.1 - corner.1 + OVERLAP);
+                cells.extend(alike[0].map(|fill| (corner, size, fill)));
+                row += alike.len();
+            }
+        }
+        canvas.cells(cells.into_iter());
     }
 }

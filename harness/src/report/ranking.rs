@@ -1,98 +1,155 @@
 //! Ranks across benchmarks.
 //!
-//! Each benchmark counts once, at its largest budget, unless it is a reproduction or all its trials
-//! failed. Ranks among different sets of strategies are not comparable, so each set gets a table of
-//! its own.
+//! Ranks among different sets of strategies are not comparable. So each set that some benchmark
+//! has is ranked by itself, over every benchmark that has all of it. Reproductions stay out, and so
+//! does a benchmark on which every trial failed.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use super::statistics::mean;
-use super::summary::{Row, Summary};
-use crate::text::counted;
+use super::summary::{Error, Row, Summary, TEST, VALIDATION, rank};
+use super::table::{Cell, Column, Table};
+use crate::statistics::{ALPHA, Friedman, mean};
+use crate::text::{counted, p_value};
 
 pub struct Ranking<'a> {
-    pub benchmarks: Vec<&'a str>,
-    /// How many of them have test rows.
-    tested: usize,
+    pub benchmarks: Vec<&'a Summary<'a>>,
     /// The best first.
-    standings: Vec<Standing<'a>>,
+    pub standings: Vec<Standing<'a>>,
+    /// Friedman's, and Nemenyi's.
+    pub p: f64,
+    pub critical_difference: f64,
+    /// How many of the benchmarks have test rows.
+    tested: usize,
 }
 
-struct Standing<'a> {
-    label: &'a str,
-    rank: f64,
+pub struct Standing<'a> {
+    pub label: &'a str,
+    pub rank: f64,
     firsts: usize,
     test_rank: Option<f64>,
 }
 
+/// The ranks of these strategies among themselves, if the benchmark has them all at this budget.
+pub fn ranks_among(
+    labels: &[&str],
+    summary: &Summary,
+    budget: usize,
+    error: Error,
+) -> Option<Vec<f64>> {
+    let cells = labels.iter().map(|label| Some(&summary.row(label, budget)?.readings));
+    rank(&cells.collect::<Option<Vec<_>>>()?, error)
+}
+
 impl<'a> Ranking<'a> {
-    /// The table of the most benchmarks comes first.
-    pub fn of(summaries: &'a [Summary]) -> Vec<Self> {
-        let mut groups = BTreeMap::<Vec<&str>, Vec<(&str, Vec<&Row>)>>::new();
-        for Summary { info, rows } in summaries.iter().filter(|summary| !summary.info.reproduction)
-        {
-            let last: Vec<&Row> = rows
-                .iter()
-                .filter(|row| Some(&row.budget) == info.budgets.last() && row.rank.is_some())
-                .collect();
-            if last.iter().any(|row| row.failed < row.spent) {
-                groups
-                    .entry(last.iter().map(|row| row.label).collect())
-                    .or_default()
-                    .push((&info.name, last));
-            }
-        }
+    /// The one with the most comparisons in it comes first.
+    pub fn of(summaries: &'a [Summary<'a>]) -> Vec<Self> {
+        let succeeded = |row: &Row| row.readings.values().any(|reading| reading.error.is_finite());
+        let ranked: Vec<&Summary> = (summaries.iter())
+            .filter(|s| !s.info.reproduction && s.at(s.info.largest_budget()).any(succeeded))
+            .collect();
+        let labels = |s: &&'a Summary| s.at(s.info.largest_budget()).map(|row| row.label).collect();
+        let sets: BTreeSet<Vec<&str>> = ranked.iter().map(labels).collect();
         let mut rankings: Vec<Self> =
-            groups.iter().map(|(labels, group)| Self::among(labels, group)).collect();
-        rankings.sort_by_key(|ranking| std::cmp::Reverse(ranking.benchmarks.len()));
+            sets.iter().filter_map(|set| Self::among(set, &ranked)).collect();
+        rankings.sort_by_key(|r| {
+            std::cmp::Reverse(r.benchmarks.len() * (r.standings.len() - 1).pow(2))
+        });
         rankings
     }
 
-    fn among(labels: &[&'a str], group: &[(&'a str, Vec<&Row>)]) -> Self {
-        let standing = |(index, &label): (usize, &&'a str)| {
-            let all = |rank: fn(&Row) -> Option<f64>| {
-                group.iter().filter_map(|(_, rows)| rank(rows[index])).collect::<Vec<_>>()
-            };
-            let test_ranks = all(|row| row.test_rank);
-            let is_first = |rows: &[&Row]| {
-                rows[index].error.median.is_finite()
-                    && rows.iter().all(|row| rows[index].rank <= row.rank)
-            };
-            Standing {
-                label,
-                rank: mean(&all(|row| row.rank)),
-                firsts: group.iter().filter(|(_, rows)| is_first(rows)).count(),
-                test_rank: (!test_ranks.is_empty()).then(|| mean(&test_ranks)),
-            }
+    fn among(labels: &[&'a str], summaries: &[&'a Summary<'a>]) -> Option<Self> {
+        let last = |summary: &Summary, error| {
+            ranks_among(labels, summary, summary.info.largest_budget(), error)
+        };
+        let (benchmarks, ranks): (Vec<_>, Vec<_>) = summaries
+            .iter()
+            .filter_map(|&summary| Some((summary, last(summary, VALIDATION)?)))
+            .unzip();
+        let test_ranks: Vec<_> =
+            benchmarks.iter().filter_map(|summary| last(summary, TEST)).collect();
+        let friedman = (!ranks.is_empty()).then(|| Friedman::of(&ranks))?;
+        let standing = |(index, &label): (usize, &&'a str)| Standing {
+            label,
+            rank: friedman.mean_ranks[index],
+            firsts: ranks.iter().filter(|row| row.iter().all(|rank| row[index] <= *rank)).count(),
+            test_rank: (!test_ranks.is_empty())
+                .then(|| mean(&test_ranks.iter().map(|row| row[index]).collect::<Vec<_>>())),
         };
         let mut standings: Vec<_> = labels.iter().enumerate().map(standing).collect();
         standings.sort_by(|a, b| a.rank.total_cmp(&b.rank));
-        let tested = group.iter().filter(|(_, rows)| rows[0].test_rank.is_some()).count();
-        Self { benchmarks: group.iter().map(|(name, _)| *name).collect(), tested, standings }
+        let Friedman { p, critical_difference, .. } = friedman;
+        Some(Self { benchmarks, standings, p, critical_difference, tested: test_ranks.len() })
     }
 
-    pub fn caption(&self) -> String {
+    pub fn labels(&self) -> Vec<&'a str> {
+        self.standings.iter().map(|standing| standing.label).collect()
+    }
+
+    /// Whether it sets several strategies against each other on several benchmarks.
+    pub fn is_a_comparison(&self) -> bool {
+        self.benchmarks.len() > 1 && self.standings.len() > 1
+    }
+
+    /// Whether most of its benchmarks have enough repeats for a verdict of their own.
+    pub fn can_tell(&self) -> bool {
+        let judged = |s: &&&Summary| s.standings().iter().any(|row| row.verdict.is_bold());
+        self.is_a_comparison()
+            && 2 * self.benchmarks.iter().filter(judged).count() > self.benchmarks.len()
+    }
+
+    /// Whether the tests put the second of these mean ranks behind the first.
+    pub fn separates(&self, ahead: f64, behind: f64) -> bool {
+        self.can_tell() && self.p <= ALPHA && behind - ahead >= self.critical_difference
+    }
+
+    pub fn heading(&self) -> String {
         format!(
-            "Ranks over {}, at the largest budget (1 is best):",
+            "Ranks over {}, at the largest budget (1 is best)",
             counted(self.benchmarks.len(), "benchmark")
         )
     }
 
-    /// A header and a row for each strategy, whose label goes through `escape`.
-    pub fn rows(&self, escape: fn(&str) -> String) -> Vec<Vec<String>> {
-        let mut header: Vec<String> =
-            ["strategy", "mean rank", "best or tied on"].map(Into::into).into();
-        header.extend(
-            (self.tested > 0).then(|| format!("mean test rank ({} with test rows)", self.tested)),
-        );
+    pub fn table(&self, stem: String) -> Table {
+        let mut columns = vec![
+            Column::text("strategy"),
+            Column::number("mean rank"),
+            Column::number("best or tied on"),
+        ];
+        columns.extend((self.tested > 0).then(|| {
+            Column::number(&format!("mean test rank ({} with test rows)", self.tested))
+                .stored_as(&["mean_test_rank"])
+        }));
         let row = |standing: &Standing| {
+            let rank = |rank: f64| Cell::shown(format!("{rank:.2}"), &[rank]);
+            let is_bold = self.can_tell() && !self.separates(self.standings[0].rank, standing.rank);
             let cells = [
-                escape(standing.label),
-                format!("{:.2}", standing.rank),
-                standing.firsts.to_string(),
+                Cell::text(standing.label),
+                rank(standing.rank).bold_if(is_bold),
+                Cell::tenths(standing.firsts as f64),
             ];
-            cells.into_iter().chain(standing.test_rank.map(|rank| format!("{rank:.2}"))).collect()
+            cells.into_iter().chain(standing.test_rank.map(rank)).collect()
         };
-        std::iter::once(header).chain(self.standings.iter().map(row)).collect()
+        let names: Vec<&str> = self.benchmarks.iter().map(|summary| &*summary.info.name).collect();
+        let tests = match self.can_tell() {
+            true => format!(
+                "Friedman's test gives p = {}. Bold: not significantly worse than the best, by that and Nemenyi's critical difference of {:.2} at the 5 % level.",
+                p_value(self.p),
+                self.critical_difference
+            ),
+            false => "There are too few benchmarks or repeats to tell, so nothing is bold.".into(),
+        };
+        let caption = format!(
+            "{}: {}. {tests}{}",
+            self.heading(),
+            names.join(", "),
+            self.caveats().map_or(String::new(), |c| format!(" Note: {c}."))
+        );
+        Table { stem, caption, columns, rows: self.standings.iter().map(row).collect() }
+    }
+
+    /// What any of its benchmarks must say, once.
+    pub fn caveats(&self) -> Option<String> {
+        let all: BTreeSet<String> = self.benchmarks.iter().flat_map(|s| s.info.caveats()).collect();
+        (!all.is_empty()).then(|| Vec::from_iter(all).join("; "))
     }
 }

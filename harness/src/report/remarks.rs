@@ -16,6 +16,7 @@ pub fn all(results: &Results, skipped: &[Skipped]) -> Vec<Remark> {
     });
     remarks.extend([
         ("Not the original data", marked.collect()),
+        ("Missing runs", results.missing.clone()),
         ("Unfinished runs, left out", results.unfinished.clone()),
         ("Failed trials", results.benchmarks.iter().filter_map(failures).collect()),
         ("Fallbacks", results.benchmarks.iter().flat_map(fallbacks).collect()),
@@ -42,10 +43,14 @@ pub fn of_skipped(skipped: &[Skipped]) -> Vec<Remark> {
 }
 
 pub fn as_text(remarks: &[Remark]) -> String {
+    const MOST_LINES: usize = 30;
     let indented = |line: &String| format!("  {}\n", line.replace('\n', "\n    "));
-    let text = |(title, lines): &Remark| {
-        format!("{title}:\n{}\n", lines.iter().map(indented).collect::<String>())
+    let shown = |lines: &[String]| {
+        let more = (lines.len() > MOST_LINES)
+            .then(|| format!("and {} more, which the report lists", lines.len() - MOST_LINES));
+        lines.iter().take(MOST_LINES).chain(&more).map(indented).collect::<String>()
     };
+    let text = |(title, lines): &Remark| format!("{title}:\n{}\n", shown(lines));
     remarks.iter().map(text).collect()
 }
 

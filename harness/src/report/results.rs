@@ -5,12 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::error::BadInput;
 use crate::journal::{BenchmarkInfo, Journal, StrategyInfo};
 use crate::provenance::Provenance;
+use crate::text::runs_of;
 
 /// Everything is in the order of names, budgets and repeats, whatever order it was computed in.
+#[derive(Default)]
 pub struct Results {
     pub benchmarks: Vec<BenchmarkResults>,
     /// Runs without an end, which count nowhere.
     pub unfinished: Vec<String>,
+    /// Planned runs that have no journal.
+    pub missing: Vec<String>,
+    /// The keys of all journals, finished or not.
+    present: BTreeSet<(String, String, usize, usize)>,
     pub provenance: BTreeSet<Provenance>,
 }
 
@@ -26,12 +32,16 @@ pub struct Series {
 }
 
 /// One repeat at one budget. An error is +∞ where no trial has succeeded.
+#[derive(Default)]
 pub struct Reading {
     pub spent: f64,
     /// What the failed trials cost.
     pub failed: f64,
     pub error: f64,
     pub test_error: Option<f64>,
+    /// Of training, and of the strategy itself.
+    pub seconds: f64,
+    pub own_seconds: f64,
 }
 
 impl Results {
@@ -58,15 +68,29 @@ impl Results {
         }
         journals.dedup_by(|later, first| later.identity.key() == first.identity.key());
 
-        let mut results =
-            Self { benchmarks: Vec::new(), unfinished: Vec::new(), provenance: BTreeSet::new() };
+        let mut results = Self::default();
         journals.into_iter().for_each(|journal| results.add(journal));
         Ok(results)
     }
 
+    /// Notes which of these runs have no journal.
+    pub fn expect<'a>(&mut self, runs: impl Iterator<Item = (&'a str, &'a str, usize, usize)>) {
+        let absent: BTreeSet<_> = runs
+            .filter(|run| !self.present.contains(&(run.0.into(), run.1.into(), run.2, run.3)))
+            .collect();
+        let absent = Vec::from_iter(absent);
+        let line = |alike: &[(&str, &str, usize, usize)]| {
+            let (name, label, budget, _) = alike[0];
+            runs_of(label, name, budget, &alike.iter().map(|run| run.3).collect::<Vec<_>>())
+        };
+        self.missing =
+            absent.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).map(line).collect();
+    }
+
     fn add(&mut self, journal: Journal) {
         let identity = &journal.identity;
-        let (name, label, ..) = identity.key();
+        let (name, label, budget, repeat) = identity.key();
+        self.present.insert((name.into(), label.into(), budget, repeat));
         if !journal.finished {
             return self.unfinished.push(identity.to_string());
         }
@@ -86,11 +110,24 @@ impl Results {
 }
 
 impl Series {
-    /// By repeat: from the runs made for this budget, or from the start of longer ones if the
-    /// strategy's choices do not depend on the budget.
+    /// The runs made for this budget, or longer ones if the strategy's choices do not depend on it.
+    pub fn runs_at(&self, budget: usize) -> impl Iterator<Item = &Journal> {
+        self.runs.iter().filter(move |run| run.identity.readings().contains(&budget))
+    }
+
+    /// By repeat.
     pub fn at(&self, budget: usize) -> BTreeMap<usize, Reading> {
-        let runs = self.runs.iter().filter(|run| run.identity.readings().contains(&budget));
-        runs.map(|run| (run.identity.repeat, reading(run, budget))).collect()
+        self.runs_at(budget).map(|run| (run.identity.repeat, reading(run, budget))).collect()
+    }
+
+    /// Whether it has several repeats, and they all tried the same and found the same.
+    pub fn is_deterministic(&self, budget: usize) -> bool {
+        let mut runs = self
+            .runs_at(budget)
+            .map(|run| run.within(budget).map(|(_, r)| (&r.configuration, &r.answer.outcome)));
+        let first = runs.next();
+        self.runs_at(budget).count() > 1
+            && first.is_some_and(|first| runs.all(|run| run.eq(first.clone())))
     }
 }
 
@@ -106,6 +143,8 @@ fn reading(run: &Journal, budget: usize) -> Reading {
     Reading {
         spent: run.within(budget).last().map_or(0.0, |(cost, _)| cost),
         failed: benchmark.cost(Some(failed)),
+        seconds: run.within(budget).map(|(_, record)| record.answer.seconds).sum(),
+        own_seconds: run.within(budget).map(|(_, record)| record.strategy_seconds).sum(),
         error: error(run.chosen(budget)),
         test_error: run.identity.benchmark.has_test_rows.then(|| error(run.tests.get(&budget))),
     }

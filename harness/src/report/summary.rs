@@ -2,72 +2,126 @@
 
 use std::collections::BTreeMap;
 
-use super::results::{BenchmarkResults, Reading};
-use super::statistics::{Estimate, estimate, mean, median, ranks};
+use super::results::{BenchmarkResults, Reading, Series};
+use super::verdict::{Verdict, judge};
 use crate::journal::BenchmarkInfo;
+use crate::statistics::{Estimate, estimate, mean, median, ranks, settled};
+use crate::text::counted;
 
 pub struct Summary<'a> {
     pub info: &'a BenchmarkInfo,
+    pub series: &'a [Series],
     /// By budget, then by label.
     pub rows: Vec<Row<'a>>,
 }
 
+pub type Repeats = BTreeMap<usize, Reading>;
+
 pub struct Row<'a> {
+    pub series: &'a Series,
     pub label: &'a str,
     pub budget: usize,
-    pub repeats: usize,
-    /// Means over the repeats.
-    pub spent: f64,
-    pub failed: f64,
+    pub readings: Repeats,
+    /// Whether its repeats are all the same run, and so only one sample.
+    pub is_deterministic: bool,
     pub error: Estimate,
-    pub mean: f64,
-    pub test_median: Option<f64>,
     /// Of the medians over the repeats that every strategy has; none if there is no such repeat.
     pub rank: Option<f64>,
     pub test_rank: Option<f64>,
+    pub verdict: Verdict,
 }
 
-type Repeats = BTreeMap<usize, Reading>;
+impl<'a> Summary<'a> {
+    pub fn of(benchmark: &'a BenchmarkResults) -> Self {
+        let mut all = Vec::new();
+        for &budget in &benchmark.info.budgets {
+            let mut rows: Vec<Row> =
+                benchmark.series.iter().filter_map(|series| Row::new(series, budget)).collect();
+            let cells: Vec<&Repeats> = rows.iter().map(|row| &row.readings).collect();
+            let [validation, test] = [VALIDATION, TEST].map(|error| rank(&cells, error));
+            for (index, row) in rows.iter_mut().enumerate() {
+                row.rank = validation.as_ref().map(|ranks| ranks[index]);
+                row.test_rank = test.as_ref().map(|ranks| ranks[index]);
+            }
+            for (verdict, row) in judge(&rows).into_iter().zip(&mut rows) {
+                row.verdict = verdict;
+            }
+            all.extend(rows);
+        }
+        Self { info: &benchmark.info, series: &benchmark.series, rows: all }
+    }
 
-pub fn of(benchmark: &BenchmarkResults) -> Summary<'_> {
-    let mut rows = Vec::new();
-    for &budget in &benchmark.info.budgets {
-        let series = benchmark
-            .series
-            .iter()
-            .map(|series| (series.strategy.label.as_str(), series.at(budget)));
-        let (labels, cells): (Vec<&str>, Vec<Repeats>) =
-            series.filter(|(_, cell)| !cell.is_empty()).unzip();
-        let validation_ranks = rank(&cells, |reading| Some(reading.error));
-        let test_ranks = rank(&cells, |reading| reading.test_error);
-        for (index, (label, cell)) in labels.into_iter().zip(&cells).enumerate() {
-            let all = |value: fn(&Reading) -> f64| cell.values().map(value).collect::<Vec<_>>();
-            let test_errors: Option<Vec<f64>> =
-                cell.values().map(|reading| reading.test_error).collect();
-            rows.push(Row {
-                label,
-                budget,
-                repeats: cell.len(),
-                spent: mean(&all(|reading| reading.spent)),
-                failed: mean(&all(|reading| reading.failed)),
-                error: estimate(&all(|reading| reading.error)),
-                mean: mean(&all(|reading| reading.error)),
-                test_median: test_errors.as_deref().map(median),
-                rank: validation_ranks.as_ref().map(|ranks| ranks[index]),
-                test_rank: test_ranks.as_ref().map(|ranks| ranks[index]),
-            });
+    pub fn at(&self, budget: usize) -> impl Iterator<Item = &Row<'a>> + Clone {
+        self.rows.iter().filter(move |row| row.budget == budget)
+    }
+
+    pub fn row(&self, label: &str, budget: usize) -> Option<&Row<'a>> {
+        self.at(budget).find(|row| row.label == label)
+    }
+
+    /// How many repeats its rows have, in words.
+    pub fn repeats(&self) -> String {
+        let counts = self.rows.iter().map(|row| row.readings.len());
+        match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+            (fewest, most) if fewest < most => format!("{fewest} to {most} repeats"),
+            (_, count) => counted(count, "repeat"),
         }
     }
-    Summary { info: &benchmark.info, rows }
+
+    /// The rows of the largest budget, the best first.
+    pub fn standings(&self) -> Vec<&Row<'a>> {
+        let mut rows: Vec<_> = self.at(self.info.largest_budget()).collect();
+        rows.sort_by(|a, b| a.order(b));
+        rows
+    }
 }
 
-fn rank(cells: &[Repeats], error: fn(&Reading) -> Option<f64>) -> Option<Vec<f64>> {
-    let shared_median = |cell: &Repeats| {
+impl<'a> Row<'a> {
+    fn new(series: &'a Series, budget: usize) -> Option<Self> {
+        let readings = Some(series.at(budget)).filter(|readings| !readings.is_empty())?;
+        Some(Self {
+            series,
+            label: &series.strategy.label,
+            budget,
+            is_deterministic: series.is_deterministic(budget),
+            error: estimate(&readings.values().map(|reading| reading.error).collect::<Vec<_>>()),
+            readings,
+            rank: None,
+            test_rank: None,
+            verdict: Verdict::Untested,
+        })
+    }
+
+    /// The better first: by rank, and among equal medians by the mean.
+    pub fn order(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |row: &Self| (row.rank.unwrap_or(row.error.median), row.mean(|r| r.error));
+        key(self).partial_cmp(&key(other)).unwrap_or(std::cmp::Ordering::Equal)
+    }
+
+    pub fn mean(&self, value: impl Fn(&Reading) -> f64) -> f64 {
+        mean(&self.readings.values().map(value).collect::<Vec<_>>())
+    }
+
+    pub fn median(&self, value: impl Fn(&Reading) -> f64) -> f64 {
+        median(&self.readings.values().map(value).collect::<Vec<_>>())
+    }
+
+    pub fn test_median(&self) -> Option<f64> {
+        self.readings.values().map(TEST).collect::<Option<Vec<_>>>().as_deref().map(median)
+    }
+}
+
+pub type Error = fn(&Reading) -> Option<f64>;
+pub const VALIDATION: Error = |reading| Some(reading.error);
+pub const TEST: Error = |reading| reading.test_error;
+
+/// Of the medians over the repeats that all have.
+pub fn rank(cells: &[&Repeats], error: Error) -> Option<Vec<f64>> {
+    let shared_median = |cell: &&Repeats| {
         let shared =
             cell.iter().filter(|(repeat, _)| cells.iter().all(|other| other.contains_key(repeat)));
         let errors: Vec<f64> = shared.map(|(_, reading)| error(reading)).collect::<Option<_>>()?;
-        // The same number of mistakes, spread otherwise over the folds, sums to other last bits.
-        (!errors.is_empty()).then(|| format!("{:.11e}", median(&errors)).parse().ok())?
+        (!errors.is_empty()).then(|| settled(median(&errors)))
     };
     Some(ranks(&cells.iter().map(shared_median).collect::<Option<Vec<_>>>()?))
 }
@@ -77,13 +131,11 @@ mod tests {
     use super::*;
 
     fn ranked(cells: &[&[(usize, f64)]]) -> Option<Vec<f64>> {
-        let reading = |&(repeat, error): &(usize, f64)| {
-            (repeat, Reading { spent: 1.0, failed: 0.0, error, test_error: None })
-        };
-        rank(
-            &cells.iter().map(|cell| cell.iter().map(reading).collect()).collect::<Vec<_>>(),
-            |r| Some(r.error),
-        )
+        let reading =
+            |&(repeat, error): &(usize, f64)| (repeat, Reading { error, ..Reading::default() });
+        let cells: Vec<Repeats> =
+            cells.iter().map(|cell| cell.iter().map(reading).collect()).collect();
+        rank(&cells.iter().collect::<Vec<_>>(), VALIDATION)
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::plan::{Plan, Run};
+use crate::plan::Run;
 use crate::text::duration;
 
 const BETWEEN_FRAMES: Duration = Duration::from_millis(100);
@@ -89,18 +89,16 @@ impl Tally {
 pub struct Progress(BTreeMap<String, Counter>);
 
 impl Progress {
-    pub fn new(plan: &Plan) -> Self {
-        let counters = plan.benchmarks.iter().map(|planned| {
+    pub fn new(runs: &[Run]) -> Self {
+        let mut counters = BTreeMap::new();
+        for Run { planned, budget, .. } in runs {
             let (model, seconds_per_trial) = (planned.benchmark.model(), planned.seconds_per_trial);
-            let counter = Counter {
-                model,
-                seconds_per_trial,
-                planned: planned.size().1.into(),
-                ..Counter::default()
-            };
-            (planned.info.name.clone(), counter)
-        });
-        Self(counters.collect())
+            let counter = counters.entry(planned.info.name.clone());
+            let counter =
+                counter.or_insert(Counter { model, seconds_per_trial, ..Counter::default() });
+            *counter.planned.get_mut() += budget;
+        }
+        Self(counters)
     }
 
     pub fn of(&self, run: Run) -> &Counter {

@@ -21,9 +21,9 @@ struct Shared {
     trained: AtomicUsize,
 }
 
-pub struct Queue {
+pub struct Queue<'a> {
     shared: Arc<Shared>,
-    cpu: rayon::ThreadPool,
+    cpu: &'a rayon::ThreadPool,
     /// burn leaves a memory pool behind for each thread that touches the GPU, so only one does.
     gpu: Sender<(Job, Key)>,
     gpu_thread: JoinHandle<()>,
@@ -59,17 +59,18 @@ impl Shared {
     }
 }
 
-impl Queue {
-    pub fn new(engine: Engine, cache: Cache, jobs: usize) -> anyhow::Result<Self> {
+impl<'a> Queue<'a> {
+    pub fn new(engine: Engine, cache: Cache, cpu: &'a rayon::ThreadPool) -> anyhow::Result<Self> {
         // Compiling a shader recurses deeply.
         const GPU_STACK: usize = 32 << 20;
         let (stopping, trained) = (AtomicBool::new(false), AtomicUsize::new(0));
-        let shared =
-            Arc::new(Shared { engine, cache, permits: Permits::new(jobs), stopping, trained });
-        let cpu = rayon::ThreadPoolBuilder::new()
-            .num_threads(jobs)
-            .build()
-            .context("cannot start the workers")?;
+        let shared = Arc::new(Shared {
+            engine,
+            cache,
+            permits: Permits::new(cpu.current_num_threads()),
+            stopping,
+            trained,
+        });
         let (gpu, gpu_jobs) = channel::<(Job, Key)>();
         let on_gpu = shared.clone();
         let drain = move || on_gpu.drive_gpu(&gpu_jobs);

@@ -31,7 +31,7 @@ pub enum RunError {
 struct Session<'a> {
     run: Run<'a>,
     writer: Writer,
-    queue: &'a Queue,
+    queue: &'a Queue<'a>,
     counter: &'a Counter,
     /// Held while the strategy computes, and given up while it waits.
     permit: Option<Permit<'a>>,
@@ -111,7 +111,8 @@ impl Session<'_> {
         configurations: &[Vec<Value>],
         level: Option<u64>,
     ) -> Result<Vec<Outcome>, RunError> {
-        let own_seconds = self.thinking_since.elapsed().as_secs_f64() / configurations.len() as f64;
+        let strategy_seconds =
+            self.thinking_since.elapsed().as_secs_f64() / configurations.len() as f64;
         let numbers = self.asked + 1..=self.asked + configurations.len();
         self.asked += configurations.len();
         let (mut new, mut progress) = (Vec::new(), Vec::new());
@@ -129,7 +130,7 @@ impl Session<'_> {
         }
         let counter = self.counter;
         self.ask(Stage::Validation, level, new, |writer, number, record| {
-            writer.trial(number, record, own_seconds);
+            writer.trial(number, Record { strategy_seconds, ..record });
             counter.answered(progress[number - numbers.start()]);
         })?;
         self.permit.get_or_insert_with(|| self.queue.permits().for_strategy());
@@ -173,9 +174,11 @@ impl Session<'_> {
         let mut failure = None;
         let mut take =
             |session: &mut Self, number, configuration, answered: Answered| match answered {
-                Ok(answer) => {
-                    journal(&mut session.writer, number, Record { configuration, level, answer })
-                }
+                Ok(answer) => journal(
+                    &mut session.writer,
+                    number,
+                    Record { configuration, level, answer, strategy_seconds: 0.0 },
+                ),
                 Err(fault) => _ = failure.get_or_insert_with(|| session.faulted(&fault)),
             };
         if evaluator.lane == Lane::Inline {

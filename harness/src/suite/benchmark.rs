@@ -17,7 +17,7 @@ use crate::roster::Roster;
 
 const COMMON_KEYS: &[&str] = &[
     "name",
-    "seed",
+    "seed_offset",
     "model",
     "budgets",
     "repeats",
@@ -46,6 +46,7 @@ const QUICK_KEYS: &[&str] = &[
 pub fn parse_file(
     source: &Source,
     scale: Scale,
+    replaced_seed: Option<u64>,
     roster: &Roster,
     benchmarks: &mut Vec<Benchmark>,
 ) -> Parsed<()> {
@@ -53,7 +54,8 @@ pub fn parse_file(
     let root = Node::root(source, &document).table()?;
     root.allow(&["seed", "strategies", "benchmark"])?;
     root.optional("strategies", |list| contenders::parse(list, roster))?;
-    let seed = root.optional("seed", parse_seed)?.unwrap_or(0);
+    let seed = root.optional("seed", parse_seed)?;
+    let seed = replaced_seed.or(seed).unwrap_or(0);
     let list = root
         .get("benchmark")
         .ok_or_else(|| root.node.error("a suite needs at least one [[benchmark]]"))?;
@@ -152,7 +154,7 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
     Ok(Benchmark {
         name: table.require("name")?.label()?,
         place: table.node.place(),
-        seed: table.optional("seed", parse_seed)?.unwrap_or(seed),
+        seed: seed.wrapping_add(table.optional("seed_offset", parse_seed)?.unwrap_or(0)),
         scale: if quick.is_some() { Scale::Quick } else { Scale::Paper },
         reproduction: table.optional("reproduction", Node::switch)?.unwrap_or(false),
         subject,

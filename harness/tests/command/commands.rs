@@ -36,6 +36,8 @@ fn a_wrong_call_exits_with_2_and_a_failed_trial_with_1() {
         ("suite all --strategies sobel", 2, "did you mean `sobol`?"),
         ("suite all --budgets 0", 2, "--budgets"),
         ("suite functions --budgets 1000000 --repeats 1000", 2, "past the limits"),
+        ("suite all --shard 2/2", 2, "I from 0 to N − 1"),
+        ("suite all --device gpu:x", 2, "gpu:N"),
         ("suite all --data-dir nowhere", 2, "the data folder nowhere"),
         ("eval diamonds-2d epochs=1.5", 2, "`epochs` must be a whole number"),
         ("eval diamonds-2d learningrate=1", 2, "did you mean `learning_rate`?"),
@@ -63,9 +65,35 @@ fn a_dry_run_of_all_names_every_listed_benchmark_and_writes_nothing() {
             .run(&format!("suite all --dry-run --device cpu --scale {scale}"))
             .succeeded()
             .stdout;
+        let plan =
+            plan + &sandbox.run("suite nightly --dry-run --strict --device cpu").succeeded().stdout;
         for name in [names("benchmarks"), names("strategies")].concat() {
-            assert!(plan.contains(name) && text.contains(name), "{name}");
+            // A built-in suite runs no program.
+            assert!(plan.contains(name) != (name == "external") && text.contains(name), "{name}");
         }
     }
     assert!(!sandbox.path("results").exists());
+}
+
+#[test]
+fn every_help_has_an_example_and_completions_know_every_command() {
+    let sandbox = Sandbox::with("");
+    let completions = sandbox.run("completions bash").succeeded().stdout;
+    let (mut waiting, mut seen) = (vec![String::new()], 0);
+    while let Some(command) = waiting.pop() {
+        let help = sandbox.run(&format!("{command} --help")).succeeded().stdout;
+        assert!(help.contains(&format!("Example: harness{command}")), "{command}");
+        let listed = help
+            .split("Commands:\n")
+            .nth(1)
+            .unwrap_or("")
+            .lines()
+            .map_while(|line| line.split_whitespace().next());
+        for name in listed.filter(|&name| name != "help") {
+            assert!(completions.contains(name));
+            waiting.push(format!("{command} {name}"));
+        }
+        seen += 1;
+    }
+    assert_eq!(seen, 14);
 }

@@ -23,10 +23,11 @@ fn without_an_adapter_gpu_is_a_clear_error_and_auto_takes_the_cpu() {
 fn suites_on_a_software_adapter_say_so_and_score_as_on_the_cpu() {
     let sandbox = Sandbox::with(&[WINE_MLP, DIGITS_CNN, WINE_SVM].concat());
     assert!(sandbox.run("devices").stdout.contains("auto uses the CPU"));
+    sandbox.run("suite s.toml --device gpu:1").refused(2, "the last is gpu:0");
     let flags = "--strategies random --budgets 3 --repeats 1";
     sandbox.suite("o", flags);
     let on_cpu = sandbox.trials("o");
-    let output = sandbox.run(&format!("suite s.toml --device gpu --out o {flags}")).succeeded();
+    let output = sandbox.run(&format!("suite s.toml --device gpu:0 --out o {flags}")).succeeded();
     assert!(output.stderr.contains("is a software adapter"));
     // Both networks are trained and tested again; the SVM's engine has not changed.
     assert_eq!(output.trained(), 2 * (3 + 1));
@@ -80,4 +81,22 @@ fn batches_past_an_adapters_loops_and_buffers_score_as_on_the_cpu() {
         });
         assert!((gpu / cpu - 1.0).abs() < 1e-5, "{call}: {cpu} against {gpu}");
     }
+}
+
+/// The rates in the table of `devices --bench`.
+fn rates(command: &mut std::process::Command) -> Vec<Vec<f64>> {
+    let stdout = Output::of(command).succeeded().stdout;
+    let rows = stdout.split("training rows a second").nth(1).unwrap().lines().skip(1);
+    rows.map(|row| row.split("  ").filter_map(|cell| cell.trim().parse().ok()).collect()).collect()
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; lavapipe will do"]
+fn the_bench_gives_a_rate_for_each_work_on_both_engines() {
+    let rates = rates(&mut Sandbox::with("").command("devices --bench"));
+    assert_eq!(rates.len(), 4);
+    assert!(
+        rates.iter().all(|row| row.len() == 2 && row.iter().all(|&rate| rate > 0.0)),
+        "{rates:?}"
+    );
 }

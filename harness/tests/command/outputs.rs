@@ -24,6 +24,14 @@ fn the_default_folder_has_every_output_with_the_promised_columns() {
         ("figures/branin.svg", b"<svg"),
         ("figures/branin.pdf", b"%PDF"),
         ("figures/svm.png", b"\x89PNG"),
+        ("figures/svm+time.csv", b"strategy,seconds,median,low,high\n"),
+        ("figures/svm+spread.pdf", b"%PDF"),
+        ("figures/svm+samples.csv", b"strategy,trial,c,kernel,error\n"),
+        ("tables/branin.csv", b"strategy,median_5,low_5,high_5,bold_5,median_12"),
+        ("tables/branin+details.tex", b"% Needs"),
+        ("tables/svm+configurations.md", b"Benchmark svm"),
+        ("index.html", b"<!doctype html>"),
+        ("finals.json", b"{\"format\":1,"),
     ] {
         assert!(bytes(name).starts_with(opening), "{name}");
     }
@@ -41,7 +49,7 @@ fn report_makes_the_same_files_from_the_journals_alone() {
         sandbox.write(&name.replacen("o/", half, 1), sandbox.read(&name));
     }
     sandbox.run("report a b a --out merged").succeeded();
-    for name in ["trials.csv", "summary.csv", "report.md", "figures/wine.svg"] {
+    for name in ["trials.csv", "summary.csv", "report.md", "index.html", "figures/wine.svg"] {
         assert_eq!(
             sandbox.read(&format!("merged/{name}")),
             sandbox.read(&format!("o/{name}")),
@@ -65,6 +73,18 @@ fn names_stay_text_in_every_file() {
         assert_eq!(sandbox.rows(&format!("deep/o/{table}.csv"))[0]["strategy"], "'=1+1");
     }
     let report = sandbox.read("deep/o/report.md");
+    for table in ["figures", "tables"]
+        .map(|folder| std::fs::read_dir(sandbox.path("deep/o").join(folder)).unwrap())
+        .into_iter()
+        .flatten()
+    {
+        let path = table.unwrap().path();
+        if path.extension().unwrap() == "csv" {
+            let text = std::fs::read_to_string(&path).unwrap();
+            assert!(text.contains("\n'=1+1,") && !text.contains("\n=1+1"), "{path:?}");
+        }
+    }
+    assert!(!sandbox.read("deep/o/index.html").contains("<i>"));
     assert!(report.contains(r"| a\_b \& 50% \<i\>\|\$x\$ |"));
     let figure = report.split("](").nth(1).unwrap().split(')').next().unwrap();
     assert!(figure.starts_with("figures/___x-"));

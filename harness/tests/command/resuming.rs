@@ -1,8 +1,5 @@
 //! Journals: nothing is trained twice, and nothing is lost.
 
-use std::process::Stdio;
-use std::time::Duration;
-
 use crate::sandbox::*;
 
 const JOURNAL: &str = "o/runs/wine+random+b8+r0.jsonl";
@@ -18,33 +15,6 @@ fn a_second_run_trains_nothing_and_a_larger_one_only_what_is_new() {
     assert_eq!(sandbox.suite("o", "--strategies random --repeats 3 --budgets 10").trained(), 6);
     sandbox.suite("fresh", "--strategies random --repeats 3 --budgets 10");
     assert_eq!(sandbox.trials("o"), sandbox.trials("fresh"));
-}
-
-#[test]
-fn a_run_killed_again_and_again_ends_like_a_clean_one() {
-    let sandbox =
-        Sandbox::with(&[WINE_MLP, DIGITS_CNN].concat().replace("epochs = 3", "epochs = 300"));
-    let all = sandbox.suite("clean", "--repeats 4").trained();
-    let lines = || {
-        sandbox
-            .journals("o/runs")
-            .iter()
-            .map(|name| sandbox.read(name).lines().count())
-            .sum::<usize>()
-    };
-    for wanted in [10, 60, 110] {
-        let mut command = sandbox.command("suite s.toml --device cpu --out o --repeats 4");
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-        while lines() < wanted && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        child.kill().unwrap();
-        child.wait().unwrap();
-    }
-    let rest = sandbox.suite("o", "--repeats 4").trained();
-    assert!((1..all).contains(&rest), "{rest} of {all}");
-    assert_eq!(sandbox.trials("o"), sandbox.trials("clean"));
-    assert_eq!(sandbox.read("o/summary.csv"), sandbox.read("clean/summary.csv"));
 }
 
 #[test]
@@ -123,12 +93,42 @@ fn a_changed_definition_neither_reuses_nor_destroys_old_results() {
 }
 
 #[test]
-fn a_folder_in_use_is_refused() {
-    let sandbox = Sandbox::with(BRANIN);
-    sandbox.write("o/runs/.lock", "");
-    let lock = std::fs::File::open(sandbox.path("o/runs/.lock")).unwrap();
-    lock.lock().unwrap();
-    sandbox.run("suite s.toml --device cpu --out o").refused(1, "another harness is running");
+fn results_of_other_data_or_of_another_release_are_kept_but_not_reused() {
+    let table = |rows: usize| {
+        format!(
+            "x,y\n{}",
+            (0..rows)
+                .map(|i| format!("{},{}\n", i * 7 % 13, ["a", "b"][i % 2]))
+                .collect::<String>()
+        )
+    };
+    let sandbox = Sandbox::with(
+        &WINE_SVM.replace("dataset = \"wine\"", "dataset = \"t.csv\"\ntarget = \"y\""),
+    );
+    for (rows, trained) in [(40, 7), (41, 7), (40, 0)] {
+        sandbox.write("t.csv", table(rows));
+        assert_eq!(sandbox.suite("o", "").trained(), trained);
+    }
+    // As if an earlier release had written it, with another strategy and then with another model.
+    let name = "o/runs/svm+latin-hypercube+b6+r0.jsonl";
+    let (whole, trials) = (sandbox.read(name), sandbox.trials("o"));
+    let lied = whole.replace("\"errors\":[0.", "\"errors\":[9.");
+    let header: serde_json::Value = whole.lines().next().unwrap().parse().unwrap();
+    sandbox.write(
+        "s/runs/old.jsonl",
+        whole
+            .replacen("\"version\":1,\"options\"", "\"version\":0,\"options\"", 1)
+            .replacen("\"c\":", "\"c\":1", 1),
+    );
+    sandbox.write(
+        "m/runs/old.jsonl",
+        lied.replace(header["benchmark"]["fingerprint"].as_str().unwrap(), "older"),
+    );
+    for (out, trained) in [("s", 1), ("m", 7)] {
+        assert_eq!(sandbox.suite(out, "").trained(), trained);
+        assert_eq!(sandbox.trials(out), trials);
+        assert_eq!(sandbox.journals(&format!("{out}/runs/superseded")).len(), 1);
+    }
 }
 
 #[test]

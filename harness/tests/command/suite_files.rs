@@ -12,7 +12,7 @@ fn a_fault_gets_its_file_its_line_and_the_remedy() {
         (
             "dataset = \"wine\"",
             "dataset = \"diamond\"",
-            "5: unknown data set `diamond`; did you mean `diamonds`?",
+            "5: `diamond` is not a data set in the catalogue, a file, openml:ID, openml:NAME or openml-task:ID; did you mean `diamonds`?",
         ),
         ("log_loss", "logloss", "6: unknown metric `logloss`; did you mean `log_loss`?"),
         ("log_loss", "rmse", "6: `rmse` cannot score wine; use error_rate or log_loss"),
@@ -65,6 +65,11 @@ fn a_fault_gets_its_file_its_line_and_the_remedy() {
             "function = \"brannin\"",
             "18: unknown function `brannin`; did you mean `branin`?",
         ),
+        (
+            "function = \"branin\"",
+            "function = \"ackley\"\ndimensions = 10000",
+            "19: `dimensions` must be a whole number from 1 to 1000",
+        ),
         ("shift = true", "dimensions = 3", "19: `dimensions` must be 2, not 3"),
     ] {
         let sandbox = Sandbox::with(&good.replacen(from, to, 1));
@@ -109,19 +114,48 @@ fn a_table_is_found_beside_its_suite_file() {
     assert_eq!(output.stdout.lines().last(), Some("0.0"));
 }
 
-#[test]
-fn the_suite_files_in_the_manual_are_valid() {
-    let pages =
-        [include_str!("../../../docs/suites.md"), include_str!("../../../docs/strategies.md")];
-    let blocks = pages
-        .iter()
-        .flat_map(|page| page.split("```toml\n").skip(1))
-        .map(|rest| rest.split("```").next().unwrap());
-    let suites: Vec<&str> = blocks.filter(|block| block.contains("[[benchmark]]")).collect();
-    assert!(!suites.is_empty());
-    for suite in suites {
-        assert!(
-            Sandbox::with(suite).suite("o", "--dry-run --strict").stdout.contains("Would write")
+/// Those that name Python, or else the others. Gives their number.
+fn run_the_manuals_suites(python: Option<&str>) -> usize {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let sandbox = Sandbox::with("");
+    for script in ["examples/climb.py", "optuna_bridge.py"] {
+        sandbox.write(
+            &format!("scripts/{script}"),
+            std::fs::read(root.join("scripts").join(script)).unwrap(),
         );
     }
+    let sales: String =
+        (0..200).map(|i| format!("{i},{},{},{}\n", i % 17, 100 + i % 3, 50 + i % 17 * 9)).collect();
+    sandbox.write("sales.csv", format!("id,size,postcode,price\n{sales}"));
+    let mut count = 0;
+    for page in std::fs::read_dir(root.join("docs")).unwrap() {
+        let page = std::fs::read_to_string(page.unwrap().path()).unwrap();
+        let blocks = page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        for suite in blocks.filter(|block| {
+            block.contains("[[benchmark]]") && block.contains("python3") == python.is_some()
+        }) {
+            let program =
+                page.split("```python\n").nth(1).and_then(|rest| rest.split("```").next());
+            sandbox.write("train.py", program.unwrap_or(""));
+            sandbox.write("s.toml", suite.replace("python3", python.unwrap_or("")));
+            count += 1;
+            assert!(
+                sandbox.suite(&format!("o{count}"), "--strict --budgets 4 --repeats 1").trained()
+                    > 0,
+                "{suite}"
+            );
+        }
+    }
+    count
+}
+
+#[test]
+fn the_suite_files_in_the_manual_run() {
+    assert!(run_the_manuals_suites(None) >= 4);
+}
+
+#[test]
+#[ignore = "needs a Python with Optuna in HARNESS_TEST_PYTHON"]
+fn the_suite_files_in_the_manual_that_use_python_run() {
+    assert!(run_the_manuals_suites(Some(&std::env::var("HARNESS_TEST_PYTHON").unwrap())) >= 2);
 }

@@ -1,174 +1,134 @@
-//! What a figure shows: each strategy's curve, and the stretch of errors that is worth seeing.
+//! One strategy's course, along cost, time or budgets.
 
-use crate::journal::BenchmarkInfo;
+use crate::journal::{BenchmarkInfo, Journal};
 use crate::report::results::{Series, best_so_far};
-use crate::report::statistics::{Bootstrap, Estimate, estimate};
+use crate::report::summary::Summary;
+use crate::statistics::{Bootstrap, Estimate, estimate, median};
 
-/// More costs than this could not be told apart on the page.
-const MOST_POINTS: usize = 400;
+/// More points than this could not be told apart on the page.
+const MOST_POINTS: usize = 200;
+const TIMES: u8 = 60;
 
-/// A function's minimum is drawn this far above itself, since kuva's logarithmic axes end at 1e-10.
-const SMALLEST_REGRET: f64 = 1e-9;
+/// A function's minimum is drawn this far above itself, since a logarithmic axis has no zero.
+pub const SMALLEST_REGRET: f64 = 1e-9;
+/// Likewise for a trial that took no time.
+const SHORTEST: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
-    pub cost: f64,
-    /// Above the minimum, where that is known.
-    pub error: Estimate,
+    pub x: f64,
+    pub y: Estimate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    /// Each value holds until the next.
+    Stairs,
+    /// Nothing is known between them, as for a strategy that is run afresh for each budget.
+    Markers,
+    /// Markers, joined to guide the eye.
+    Joined,
 }
 
 pub struct Curve<'a> {
     pub label: &'a str,
-    /// Otherwise the strategy depends on its budget, and has points at completed budgets only.
-    is_continuous: bool,
+    pub style: Style,
     pub points: Vec<Point>,
 }
 
+/// An error as figures show it: above the minimum, where that is known.
+pub fn shown(info: &BenchmarkInfo, error: f64) -> f64 {
+    info.minimum.map_or(error, |minimum| (error - minimum).max(SMALLEST_REGRET))
+}
+
+/// The value of a staircase at `x`. A run that has ended keeps its best.
+pub fn best_at(steps: &[(f64, f64)], x: f64) -> f64 {
+    steps[..steps.partition_point(|step| step.0 <= x)].last().map_or(f64::INFINITY, |step| step.1)
+}
+
 impl<'a> Curve<'a> {
-    pub fn new(series: &'a Series, info: &BenchmarkInfo) -> Self {
-        let shown = |error: f64| {
-            info.minimum.map_or(error, |minimum| (error - minimum).max(SMALLEST_REGRET))
-        };
-        let is_continuous = !series.strategy.depends_on_budget;
-        let mut points = Vec::new();
-        if is_continuous {
-            let runs: Vec<Vec<(f64, f64)>> =
-                series.runs.iter().map(|run| best_so_far(run).collect()).collect();
-            let (bootstrap, last) =
-                (Bootstrap::for_size(runs.len()), series.runs[0].identity.budget);
-            let is_drawn = |cost: &usize| {
-                (cost - 1).is_multiple_of(last.div_ceil(MOST_POINTS)) || info.budgets.contains(cost)
-            };
-            for cost in (1..=last).filter(is_drawn) {
-                // A run that ended early keeps its best.
-                let best = |run: &Vec<(f64, f64)>| {
-                    let paid = &run[..run.partition_point(|(spent, _)| *spent <= cost as f64)];
-                    shown(paid.last().map_or(f64::INFINITY, |(_, best)| *best))
-                };
-                points.push(Point {
-                    cost: cost as f64,
-                    error: bootstrap.estimate(&runs.iter().map(best).collect::<Vec<_>>()),
-                });
-            }
-        } else {
-            for &budget in &info.budgets {
-                let errors: Vec<f64> =
-                    series.at(budget).values().map(|reading| shown(reading.error)).collect();
-                points.extend(
-                    (!errors.is_empty())
-                        .then(|| Point { cost: budget as f64, error: estimate(&errors) }),
-                );
-            }
+    pub fn by_cost(summary: &Summary, series: &'a Series) -> Self {
+        if series.strategy.depends_on_budget {
+            return Self::at_budgets(summary, series, |row| row.budget as f64);
         }
-        points.retain(|point| point.error.median.is_finite());
-        Self { label: &series.strategy.label, is_continuous, points }
+        let (info, last) = (summary.info, summary.info.largest_budget());
+        let is_drawn = |cost: &usize| {
+            (cost - 1).is_multiple_of(last.div_ceil(MOST_POINTS)) || info.budgets.contains(cost)
+        };
+        let runs: Vec<Vec<_>> = series.runs.iter().map(|run| best_so_far(run).collect()).collect();
+        Self::stairs(info, series, &runs, (1..=last).filter(is_drawn).map(|cost| cost as f64))
     }
 
-    /// Otherwise it is shown as markers. A single point would make no line.
+    /// Against the sum of the trials' training times, up to that of the median run.
+    pub fn by_time(summary: &Summary, series: &'a Series) -> Self {
+        if series.strategy.depends_on_budget {
+            return Self::at_budgets(summary, series, |row| {
+                row.median(|r| r.seconds).max(SHORTEST)
+            });
+        }
+        let steps = |run: &Journal| {
+            let times = run.trials.values().scan(0.0, |sum, record| {
+                *sum += record.answer.seconds;
+                Some(f64::max(*sum, SHORTEST))
+            });
+            times.zip(best_so_far(run).map(|(_, best)| best)).collect()
+        };
+        let runs: Vec<Vec<(f64, f64)>> = series.runs.iter().map(steps).collect();
+        let time_of = |trial: fn(usize) -> usize| {
+            let times =
+                runs.iter().map(|run| run.get(trial(run.len())).map_or(SHORTEST, |step| step.0));
+            median(&times.collect::<Vec<_>>())
+        };
+        let (first, last) = (time_of(|_| 0), time_of(|count| count.saturating_sub(1)));
+        let between =
+            (0..TIMES).map(|step| first * (last / first).powf(f64::from(step) / f64::from(TIMES)));
+        Self::stairs(summary.info, series, &runs, between.filter(|&time| time < last).chain([last]))
+    }
+
+    fn stairs(
+        info: &BenchmarkInfo,
+        series: &'a Series,
+        runs: &[Vec<(f64, f64)>],
+        along: impl Iterator<Item = f64>,
+    ) -> Self {
+        let bootstrap = Bootstrap::for_size(runs.len());
+        let point = |x: f64| {
+            let errors: Vec<f64> = runs.iter().map(|run| shown(info, best_at(run, x))).collect();
+            Point { x, y: bootstrap.estimate(&errors) }
+        };
+        Self::new(&series.strategy.label, Style::Stairs, along.map(point))
+    }
+
+    fn at_budgets(
+        summary: &Summary,
+        series: &'a Series,
+        x: fn(&crate::report::summary::Row) -> f64,
+    ) -> Self {
+        let label = &series.strategy.label;
+        let points = summary.rows.iter().filter(|row| row.label == label).map(|row| {
+            let errors: Vec<f64> =
+                row.readings.values().map(|r| shown(summary.info, r.error)).collect();
+            Point { x: x(row), y: estimate(&errors) }
+        });
+        Self::new(label, Style::Markers, points)
+    }
+
     pub fn is_line(&self) -> bool {
-        self.is_continuous && self.points.len() != 1
-    }
-}
-
-/// The vertical axis.
-#[derive(Debug, PartialEq)]
-pub struct Axis {
-    pub bottom: f64,
-    pub top: f64,
-    pub is_logarithmic: bool,
-}
-
-impl Axis {
-    /// The first trials are often far worse than the rest and would flatten everything, so the top
-    /// is set by the medians from the smallest budget on, or from a third of the largest. Among
-    /// many lines, one straggler need only be seen to arrive.
-    pub fn fitting(curves: &[Curve], info: &BenchmarkInfo) -> Self {
-        let budgets = info.budgets.iter().map(|&budget| budget as f64);
-        let from = budgets.clone().fold(budgets.fold(0.0, f64::max) / 3.0, f64::min);
-        let mut shown: Vec<&[Point]> = curves
-            .iter()
-            .map(|c| &c.points[c.points.partition_point(|p| p.cost < from)..])
-            .collect();
-        let start =
-            |index: &usize| shown[*index].first().map_or(f64::MIN, |point| point.error.median);
-        let lines = (0..curves.len()).filter(|&index| curves[index].is_continuous);
-        if let Some(straggler) =
-            lines.clone().max_by(|a, b| start(a).total_cmp(&start(b))).filter(|_| lines.count() > 3)
-        {
-            shown[straggler] = &shown[straggler][shown[straggler].len().saturating_sub(1)..];
-        }
-        Self::around(shown.into_iter().flatten(), info.minimum.is_some())
+        self.style != Style::Markers
     }
 
-    fn around<'a>(points: impl Iterator<Item = &'a Point> + Clone, is_regret: bool) -> Self {
-        // Beyond this, the lengths on the page would overflow.
-        const LARGEST: f64 = 1e150;
-        let lowest = points.clone().map(|point| point.error.low).fold(f64::INFINITY, f64::min);
-        let medians =
-            points.clone().map(|point| point.error.median).fold(f64::NEG_INFINITY, f64::max);
-        if lowest > medians {
-            return Self { bottom: 0.0, top: 1.0, is_logarithmic: false };
-        }
-        let (lowest, medians) = (lowest.clamp(-LARGEST, LARGEST), medians.clamp(-LARGEST, LARGEST));
-        let highs = points.map(|point| point.error.high).fold(medians, f64::max).min(LARGEST);
-        let is_logarithmic =
-            lowest >= SMALLEST_REGRET && medians / lowest > if is_regret { 3.0 } else { 10.0 };
-        let [lowest, medians, highs] =
-            [lowest, medians, highs].map(|y| if is_logarithmic { y.ln() } else { y });
-        let highest = highs.min(medians + (medians - lowest));
-        let margin = ((highest - lowest) / 20.0).max(lowest.abs() * 1e-3).max(SMALLEST_REGRET);
-        let [bottom, top] = [lowest - margin, highest + margin]
-            .map(|y| if is_logarithmic { y.exp().max(SMALLEST_REGRET / 5.0) } else { y });
-        Self { bottom, top, is_logarithmic }
+    /// Values with no interval.
+    pub fn plain(label: &'a str, style: Style, points: impl Iterator<Item = (f64, f64)>) -> Self {
+        Self::new(
+            label,
+            style,
+            points.map(|(x, y)| Point { x, y: Estimate { median: y, low: y, high: y } }),
+        )
     }
 
-    /// The points whose median is on the axis, with their intervals cut to it. A line that starts
-    /// above the axis drops in from its top.
-    pub fn visible(&self, curve: &Curve) -> Vec<Point> {
-        let cut = |&Point { cost, error }: &Point| {
-            let [median, low, high] =
-                [error.median, error.low, error.high].map(|y| y.clamp(self.bottom, self.top));
-            Point { cost, error: Estimate { median, low, high } }
-        };
-        let mut points: Vec<Point> =
-            curve.points.iter().filter(|point| point.error.median <= self.top).map(cut).collect();
-        if let Some(&first) =
-            points.first().filter(|_| curve.is_line() && points.len() < curve.points.len())
-        {
-            points
-                .insert(0, Point { error: Estimate { median: self.top, ..first.error }, ..first });
-        }
-        points
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn point(low: f64, median: f64, high: f64) -> Point {
-        Point { cost: 1.0, error: Estimate { median, low, high } }
-    }
-
-    #[test]
-    fn one_failed_or_wild_repeat_does_not_flatten_the_axis() {
-        for wild in [1e30, f64::INFINITY] {
-            let axis = Axis::around([point(2.0, 3.0, wild), point(1.0, 2.0, 2.5)].iter(), false);
-            assert_eq!(axis, Axis { bottom: 0.8, top: 5.2, is_logarithmic: false });
-        }
-    }
-
-    #[test]
-    fn an_axis_has_a_length_even_when_the_errors_have_none() {
-        for points in [
-            vec![],
-            vec![point(0.0, 0.0, 0.0)],
-            vec![point(-5.0, -5.0, -5.0)],
-            vec![point(1e300, 1e308, 1e308)],
-            vec![point(1e-9, 1.0, 1.0), point(1e300, 1e300, f64::INFINITY)],
-        ] {
-            let axis = Axis::around(points.iter(), true);
-            assert!(axis.bottom < axis.top && (axis.top - axis.bottom).is_finite(), "{axis:?}");
-        }
+    fn new(label: &'a str, style: Style, points: impl Iterator<Item = Point>) -> Self {
+        let points: Vec<Point> = points.filter(|point| point.y.median.is_finite()).collect();
+        // A single point would make no line.
+        Self { label, style: if points.len() == 1 { Style::Markers } else { style }, points }
     }
 }

@@ -2,43 +2,69 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kuva::plot::{LineStyle, MarkerShape};
-use strategies::REGISTRY;
+use crate::drawing::{Marker, Shape, Stroke};
+use crate::journal::StrategyInfo;
 
-/// From Okabe and Ito's palette for colour-blind readers, without its pale yellow.
+/// Strategies that share a panel. Their order is also that of their looks.
+const FAMILIES: [(&str, &[&str]); 5] = [
+    ("fixed designs", &["random", "grid", "sobol", "latin-hypercube"]),
+    ("current practice", &["auto", "tpe", "cma-es", "successive-halving", "hyperband"]),
+    ("Gaussian processes", &["bayes", "bayes-hybrid", "bayes-threshold", "bayes-thesis", "ego"]),
+    ("refinement", &["sparse-grid", "adaptive-random", "response-surface", "keerthi-lin"]),
+    ("local search", &["nelder-mead", "vns", "nested-vns"]),
+];
+
+/// From Okabe and Ito's palette for colour-blind readers, without its pale yellow. The three lists
+/// have lengths with no common factor, so that in greyscale the first 40 looks still all differ.
 const COLOURS: [&str; 7] =
-    ["#000000", "#0072b2", "#009e73", "#cc79a7", "#d55e00", "#e69f00", "#56b4e9"];
-const MARKERS: [MarkerShape; 4] =
-    [MarkerShape::Square, MarkerShape::Triangle, MarkerShape::Diamond, MarkerShape::Circle];
-/// Lengths of dashes and gaps; none for a solid line.
-const DASHES: [Option<&str>; 5] = [Some("4 5"), None, Some("8 6"), Some("1 4"), Some("10 5 1 5")];
+    ["#000000", "#0072b2", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#e69f00"];
+const DASHES: [&[f64]; 5] = [&[8.0, 5.0], &[2.0, 4.0], &[14.0, 5.0], &[10.0, 4.0, 2.0, 4.0], &[]];
+const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond];
 
 pub struct Look {
-    pub colour: &'static str,
-    pub line: LineStyle,
-    pub marker: MarkerShape,
+    pub stroke: Stroke,
+    pub marker: Marker,
+    /// Sorts families together, and their members in their usual order.
+    pub place: (usize, usize),
+}
+
+impl Look {
+    pub fn family(&self) -> &'static str {
+        FAMILIES.get(self.place.0).map_or("others", |family| family.0)
+    }
 }
 
 pub struct Looks<'a>(BTreeMap<&'a str, Look>);
 
 impl<'a> Looks<'a> {
     /// A built-in strategy under its own name looks the same in every report.
-    pub fn new(labels: impl Iterator<Item = &'a str>) -> Self {
-        let labels: BTreeSet<&str> = labels.collect();
-        let built_in = |label: &str| REGISTRY.iter().position(|entry| entry.name == label);
-        let mut free = (0..)
-            .filter(|&slot| REGISTRY.get(slot).is_none_or(|entry| !labels.contains(entry.name)));
-        let look = |&label: &&'a str| {
-            let slot: usize = built_in(label).or_else(|| free.next()).unwrap_or_default();
-            let colour = COLOURS[slot % COLOURS.len()];
-            let dashes = DASHES[slot % DASHES.len()];
-            let line = dashes.map_or(LineStyle::Solid, |dashes| LineStyle::Custom(dashes.into()));
-            (label, Look { colour, line, marker: MARKERS[slot % MARKERS.len()] })
+    pub fn new(strategies: impl Iterator<Item = &'a StrategyInfo>) -> Self {
+        let names: BTreeMap<&str, &str> = strategies.map(|s| (&*s.label, &*s.name)).collect();
+        let own_slot = |label: &str| {
+            FAMILIES.iter().flat_map(|family| family.1).position(|name| *name == label)
         };
-        Self(labels.iter().map(look).collect())
+        let taken: BTreeSet<usize> = names.keys().filter_map(|label| own_slot(label)).collect();
+        let mut free = (0..).filter(|slot| !taken.contains(slot));
+        let look = |(&label, name): (&&'a str, &&str)| {
+            let slot: usize = own_slot(label).or_else(|| free.next()).unwrap_or_default();
+            let family = FAMILIES.iter().position(|family| family.1.contains(name));
+            let colour = COLOURS[slot % COLOURS.len()];
+            let look = Look {
+                stroke: Stroke { colour, width: 2.0, dashes: DASHES[slot % DASHES.len()] },
+                marker: Marker {
+                    shape: SHAPES[slot % 4],
+                    colour,
+                    is_filled: slot % 8 >= 4,
+                    radius: 4.0,
+                },
+                place: (family.unwrap_or(FAMILIES.len()), own_slot(name).unwrap_or_default()),
+            };
+            (label, look)
+        };
+        Self(names.iter().map(look).collect())
     }
 
-    pub fn of(&self, label: &'a str) -> &Look {
+    pub fn of(&self, label: &str) -> &Look {
         &self.0[label]
     }
 }

@@ -1,4 +1,6 @@
-//! Medians, their bootstrap intervals, and ranks. Values may be +∞, but never NaN.
+//! Intervals for a median.
+
+use super::{median, sorted};
 
 /// A median and its 95 % interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -6,32 +8,6 @@ pub struct Estimate {
     pub median: f64,
     pub low: f64,
     pub high: f64,
-}
-
-pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-fn sorted(values: &[f64]) -> Vec<f64> {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    sorted
-}
-
-/// Of at least one value.
-pub fn median(values: &[f64]) -> f64 {
-    let sorted = sorted(values);
-    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
-}
-
-/// From 1 for the lowest; equal values share the mean of their ranks.
-pub fn ranks(values: &[f64]) -> Vec<f64> {
-    let rank = |value: &f64| {
-        let below = values.iter().filter(|other| *other < value).count();
-        let equal = values.iter().filter(|other| *other == value).count();
-        below as f64 + (equal + 1) as f64 / 2.0
-    };
-    values.iter().map(rank).collect()
 }
 
 /// The percentile bootstrap of the median, computed exactly instead of by resampling.
@@ -132,15 +108,6 @@ mod tests {
         assert!(
             (ours.low - (499.5 - reach)).abs() < 1.0 && (ours.high - (499.5 + reach)).abs() < 1.0,
             "{ours:?}"
-        );
-    }
-
-    #[test]
-    fn failures_rank_last_and_ties_share_a_rank() {
-        assert_eq!(ranks(&[f64::INFINITY, 2.0, 1.0, 2.0]), [4.0, 2.5, 1.0, 2.5]);
-        assert_eq!(
-            estimate(&[1.0, f64::INFINITY, 2.0]),
-            Estimate { median: 2.0, low: 1.0, high: f64::INFINITY }
         );
     }
 }

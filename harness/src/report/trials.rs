@@ -92,7 +92,7 @@ pub fn write_csv(
     header: &[impl AsRef<[u8]>],
     rows: impl Iterator<Item = impl Serialize>,
 ) -> anyhow::Result<()> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
     writer.write_record(header)?;
     for row in rows {
         writer.serialize(row)?;
@@ -138,9 +138,10 @@ pub fn write_trials(results: &Results, out: &Path) -> anyhow::Result<()> {
 
 pub fn write_summary(summaries: &[Summary], out: &Path) -> anyhow::Result<()> {
     let line = |benchmark: &str, row: &Row| {
-        let Row {
-            budget, repeats, spent, failed, error, mean, test_median, rank, test_rank, ..
-        } = *row;
+        let Row { budget, error, rank, test_rank, .. } = *row;
+        let (repeats, test_median) = (row.readings.len(), row.test_median());
+        let (spent, failed, mean) =
+            (row.mean(|r| r.spent), row.mean(|r| r.failed), row.mean(|r| r.error));
         let (benchmark, label) = (spreadsheet(benchmark), spreadsheet(row.label));
         (
             benchmark,

@@ -1,0 +1,108 @@
+//! Where each strategy put its trials in one repeat, over the landscape if one has been scanned.
+
+use super::{Figure, Looks, canvas_of, header};
+use crate::drawing::{BLACK, Grid, Marker, Scale, Shape, Stroke};
+use crate::journal::{Journal, Record};
+use crate::landscape::{Landscape, cell};
+use crate::report::summary::Summary;
+use crate::text::{file_stem, spreadsheet};
+
+const MOST_TRIALS: usize = 500;
+
+pub fn figure(summary: &Summary, looks: &Looks, landscape: Option<&Landscape>) -> Option<Figure> {
+    let (info, budget) = (summary.info, summary.info.largest_budget());
+    let domains = info.domains()?;
+    let repeat = *summary.at(budget).filter_map(|row| row.readings.keys().next()).min()?;
+    let landscape = landscape.filter(|_| repeat == 0);
+    let mut runs: Vec<&Journal> =
+        summary.series.iter().flat_map(|series| series.runs_at(budget)).collect();
+    runs.retain(|run| run.identity.repeat == repeat);
+    runs.sort_by_key(|run| looks.of(&run.identity.strategy.label).place);
+    let axes = landscape.map_or((0..domains.len().min(2)).collect(), |l| l.scan.axes.clone());
+    let most = runs.iter().map(|run| run.trials.len()).max().unwrap_or(1);
+    let every = most.div_ceil(MOST_TRIALS).max(1);
+
+    let mut notes = vec![format!(
+        "the trials of repeat {repeat} at a budget of {budget}; ringed: the best; crosses: failed"
+    )];
+    notes.extend((every > 1).then(|| format!("one in {every} is shown")));
+    notes.extend(
+        (domains.len() > axes.len())
+            .then(|| format!("{} of {} parameters", axes.len(), domains.len())),
+    );
+    notes.extend(landscape.map(|landscape| {
+        format!(
+            "darker: higher error{}",
+            landscape.held().map(|held| format!(", at {held}")).collect::<String>()
+        )
+    }));
+    let mut canvas = canvas_of(summary, &notes.join("; "));
+    let axis = |&axis: &usize| (Scale::of_domain(&domains[axis]), &*info.space[axis].name);
+    let y = axes.get(1).map_or((Scale::counting(0.0, most as f64), "trial"), axis);
+    let columns = match runs.len() {
+        1 => 1,
+        2..=6 => 2,
+        _ => 3,
+    };
+    let grid = Grid { columns, height: 330.0 / columns as f64, x: axis(&axes[0]), y };
+
+    let names = axes.iter().map(|&axis| &*info.space[axis].name);
+    let mut data = header(
+        &["strategy", "trial"].into_iter().chain(names).chain(["error"]).collect::<Vec<_>>(),
+    );
+    for row in runs.chunks(columns) {
+        let labels: Vec<&str> = row.iter().map(|run| &*run.identity.strategy.label).collect();
+        for ((run, label), frame) in row.iter().zip(&labels).zip(grid.row(&mut canvas, &labels)) {
+            landscape.into_iter().for_each(|landscape| landscape.shade(&mut canvas, &frame));
+            frame.outline(&mut canvas);
+            let place = |number: usize, record: &Record| {
+                let unit = |&axis: &usize| domains[axis].locate(&record.configuration[axis]);
+                frame.point(unit(&axes[0]), axes.get(1).map_or(number as f64, unit))
+            };
+            let dot = Marker {
+                shape: Shape::Circle,
+                radius: 2.0,
+                is_filled: true,
+                ..looks.of(label).marker
+            };
+            for (&number, record) in run.trials.iter().step_by(every) {
+                let ((x, y), error) = (place(number, record), record.answer.outcome.error());
+                if error.is_finite() {
+                    canvas.marker((x, y), dot);
+                } else {
+                    for slope in [-3.0, 3.0] {
+                        canvas.line(
+                            &[(x - 3.0, y - slope), (x + 3.0, y + slope)],
+                            Stroke::solid(dot.colour, 1.2),
+                        );
+                    }
+                }
+                let values = axes.iter().map(|&axis| cell(&record.configuration[axis]));
+                let error = if error.is_finite() { format!("{error:?}") } else { String::new() };
+                data.push(
+                    [spreadsheet(label), number.to_string()]
+                        .into_iter()
+                        .chain(values)
+                        .chain([error])
+                        .collect(),
+                );
+            }
+            let chosen = run.chosen(budget);
+            if let Some((&number, best)) =
+                run.trials.iter().find(|(_, r)| chosen.is_some_and(|c| std::ptr::eq(*r, c)))
+            {
+                canvas.marker(
+                    place(number, best),
+                    Marker { colour: BLACK, radius: 5.0, is_filled: false, ..dot },
+                );
+                canvas.marker(place(number, best), dot);
+            }
+        }
+    }
+    Some(Figure {
+        stem: file_stem(&info.name) + "+samples",
+        title: "Where each strategy sampled",
+        canvas,
+        data,
+    })
+}
