@@ -5,7 +5,29 @@ use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use serde_json::json;
-use strategies::{Domain, Entry, Search, Space, TestFunction, Value};
+use strategies::{
+    Domain, Entry, Fidelity, Interrupted, Objective, Outcome, Search, Space, TestFunction, Value,
+};
+
+/// A test function that is the same at every level of fidelity.
+struct Levelled(&'static TestFunction);
+
+impl Objective for Levelled {
+    fn evaluate(&mut self, configurations: &[Vec<Value>]) -> Result<Vec<Outcome>, Interrupted> {
+        let mut error = |values: &[Value]| {
+            self.0.value(&values.iter().filter_map(Value::as_f64).collect::<Vec<_>>())
+        };
+        error.evaluate(configurations)
+    }
+
+    fn evaluate_reduced(
+        &mut self,
+        configurations: &[Vec<Value>],
+        _level: u64,
+    ) -> Result<Vec<Outcome>, Interrupted> {
+        self.evaluate(configurations)
+    }
+}
 
 fn runs(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("run");
@@ -16,6 +38,12 @@ fn runs(criterion: &mut Criterion) {
         ("bayes-hybrid", json!({}), "hartmann6", 6, 100),
         ("bayes-threshold", json!({}), "hartmann6", 6, 100),
         ("ego", json!({}), "hartmann6", 6, 100),
+        ("tpe", json!({}), "hartmann6", 6, 100),
+        ("cma-es", json!({}), "hartmann6", 6, 100),
+        ("successive-halving", json!({}), "hartmann6", 6, 100),
+        ("hyperband", json!({}), "hartmann6", 6, 100),
+        ("auto", json!({}), "hartmann6", 6, 100),
+        ("auto", json!({}), "hartmann6", 6, 500),
         ("bayes", json!({}), "hartmann6", 6, 500),
         ("sparse-grid", json!({"degree": 5}), "rastrigin", 10, 5003),
     ] {
@@ -25,12 +53,11 @@ fn runs(criterion: &mut Criterion) {
             (axis.to_string(), Domain::float(low, high).expect("the usual domain"))
         };
         let space = Space::new((0..dimensions).map(parameter).collect()).expect("a space");
+        let space = space.with_fidelity(Fidelity::new(1, 27).expect("a fidelity"));
         let entry = Entry::named(name).expect("a strategy");
         let configured =
             entry.configure(options.as_object().expect("an object")).expect("valid options");
-        let mut objective = |values: &[Value]| {
-            function.value(&values.iter().filter_map(Value::as_f64).collect::<Vec<_>>())
-        };
+        let mut objective = Levelled(function);
         let mut seeds = 0..;
         group.bench_function(format!("{name}-{budget}-trials-{dimensions}d"), |bencher| {
             bencher.iter(|| {

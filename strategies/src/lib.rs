@@ -15,6 +15,7 @@
 //! # Ok::<(), strategies::SpaceError>(())
 //! ```
 
+mod cholesky;
 mod design;
 mod fidelity;
 mod functions;
@@ -30,6 +31,7 @@ mod search;
 mod space;
 mod strategy;
 mod surrogate;
+mod untried;
 
 pub use fidelity::Fidelity;
 pub use functions::{FUNCTIONS, TestFunction};
@@ -39,7 +41,7 @@ pub use registry::{Configured, Entry, OptionDoc, OptionError, REGISTRY};
 pub use search::{Search, Stop, Trial};
 pub use space::{Domain, Space, SpaceError, Value};
 pub use strategy::{
-    AdaptiveRandom, Bayes, BayesHybrid, BayesThesis, BayesThreshold, Ego, Finish, Grid, KeerthiLin,
-    LatinHypercube, NelderMead, NestedVns, Random, ResponseSurface, Sobol, SparseGrid, Strategy,
-    Vns,
+    AdaptiveRandom, Auto, Bayes, BayesHybrid, BayesThesis, BayesThreshold, CmaEs, Ego, Finish,
+    Grid, Hyperband, KeerthiLin, LatinHypercube, NelderMead, NestedVns, Random, ResponseSurface,
+    Sobol, SparseGrid, Strategy, SuccessiveHalving, Tpe, Vns,
 };

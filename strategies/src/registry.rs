@@ -12,6 +12,7 @@ use crate::strategy as s;
 
 /// Every built-in strategy, with related ones side by side.
 pub static REGISTRY: &[Entry] = &[
+    Entry::of::<s::Auto>(),
     Entry::of::<s::Grid>(),
     Entry::of::<s::Random>(),
     Entry::of::<s::Sobol>(),
@@ -22,12 +23,16 @@ pub static REGISTRY: &[Entry] = &[
     Entry::of::<s::NestedVns>(),
     Entry::of::<s::KeerthiLin>(),
     Entry::of::<s::NelderMead>(),
+    Entry::of::<s::CmaEs>(),
     Entry::of::<s::ResponseSurface>(),
     Entry::of::<s::Ego>(),
     Entry::of::<s::Bayes>(),
     Entry::of::<s::BayesHybrid>(),
     Entry::of::<s::BayesThreshold>(),
     Entry::of::<s::BayesThesis>(),
+    Entry::of::<s::Tpe>(),
+    Entry::of::<s::SuccessiveHalving>(),
+    Entry::of::<s::Hyperband>(),
 ];
 
 /// A strategy whose fields are its options.

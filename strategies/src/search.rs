@@ -100,7 +100,12 @@ impl<'a> Search<'a> {
 
     /// How many more trials at full fidelity can be paid for.
     pub fn remaining(&self) -> usize {
-        ((self.budget - self.spent) / full_cost(self.space)) as usize
+        (self.remaining_levels() / full_cost(self.space)) as usize
+    }
+
+    /// What is left of the budget, in levels of fidelity.
+    pub(crate) fn remaining_levels(&self) -> u128 {
+        self.budget - self.spent
     }
 
     /// The cost of the trials so far, where one at full fidelity costs 1.
@@ -203,7 +208,7 @@ impl<'a> Search<'a> {
         }
         let (start, size) = (self.history.len(), self.space.size());
         let cost = level.map_or(full_cost(self.space), u128::from);
-        let affordable = (self.budget - self.spent) / cost;
+        let affordable = self.remaining_levels() / cost;
         let mut refusal = None;
         let mut accepted = Vec::new();
         let mut configurations = Vec::new();

@@ -230,6 +230,26 @@ impl Domain {
         }
     }
 
+    /// The stretch of the axis that decodes like `unit`, or `None` for real numbers.
+    pub(crate) fn cell(&self, unit: f64) -> Option<(f64, f64)> {
+        let levels = self.levels()? as f64;
+        if let Kind::LogInt(low, high) = self.0 {
+            let (start, end) = (low as f64 - 0.5, high as f64 + 0.5);
+            let coordinate = |edge: f64| libm::log(edge / start) / libm::log(end / start);
+            let value = self.decode(unit).as_f64()?;
+            return Some((coordinate(value - 0.5), coordinate(value + 0.5)));
+        }
+        let level = (unit * levels).floor().clamp(0.0, levels - 1.0);
+        Some((level / levels, (level + 1.0) / levels))
+    }
+
+    /// Whether it is a choice of anything but numbers in rising or falling order.
+    pub(crate) fn is_unordered(&self) -> bool {
+        let Kind::Choice(values) = &self.0 else { return false };
+        let numbers: Option<Vec<f64>> = values.iter().map(Value::as_f64).collect();
+        !numbers.is_some_and(|numbers| numbers.is_sorted() || numbers.iter().rev().is_sorted())
+    }
+
     pub(crate) fn is_logarithmic(&self) -> bool {
         matches!(self.0, Kind::Log(..) | Kind::LogInt(..))
     }

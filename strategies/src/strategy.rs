@@ -1,10 +1,13 @@
 //! What a strategy is. Each built-in one has a file below this module and a line in the registry.
 
 mod adaptive_random;
+mod auto;
 mod bayes;
 mod bayes_thesis;
+mod cma_es;
 mod ego;
 mod grid;
+mod hyperband;
 mod keerthi_lin;
 mod latin_hypercube;
 mod nelder_mead;
@@ -12,13 +15,17 @@ mod random;
 mod response_surface;
 mod sobol;
 mod sparse_grid;
+mod tpe;
 mod vns;
 
 pub use adaptive_random::AdaptiveRandom;
+pub use auto::Auto;
 pub use bayes::{Bayes, BayesHybrid, BayesThreshold};
 pub use bayes_thesis::BayesThesis;
+pub use cma_es::CmaEs;
 pub use ego::Ego;
 pub use grid::Grid;
+pub use hyperband::{Hyperband, SuccessiveHalving};
 pub use keerthi_lin::KeerthiLin;
 pub use latin_hypercube::LatinHypercube;
 pub use nelder_mead::NelderMead;
@@ -26,6 +33,7 @@ pub use random::Random;
 pub use response_surface::ResponseSurface;
 pub use sobol::Sobol;
 pub use sparse_grid::SparseGrid;
+pub use tpe::Tpe;
 pub use vns::{NestedVns, Vns};
 
 use crate::{Search, Space, Stop};

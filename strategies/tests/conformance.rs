@@ -2,7 +2,10 @@
 
 use std::collections::HashSet;
 
-use strategies::{Domain, Entry, Finish, REGISTRY, Search, Space, Stop, Trial, Value};
+use strategies::{
+    Domain, Entry, Fidelity, Finish, Interrupted, Objective, Outcome, REGISTRY, Search, Space,
+    Stop, Trial, Value,
+};
 
 const BUDGETS: [usize; 4] = [1, 2, 3, 100];
 
@@ -33,13 +36,55 @@ fn bowl(values: &[Value]) -> f64 {
     values.iter().map(|value| (value.as_f64().unwrap_or(0.0) - 0.3).powi(2)).sum()
 }
 
-/// `space`, or else that of an RBF SVM, for a strategy that takes no other.
+const FULL: u64 = 9;
+
+fn levelled(space: Space) -> Space {
+    space.with_fidelity(Fidelity::new(1, FULL).unwrap())
+}
+
+fn needs_fidelity(entry: &Entry) -> bool {
+    ["successive-halving", "hyperband"].contains(&entry.name)
+}
+
+/// `space`, with a fidelity for a strategy that needs one, or else that of an RBF SVM, for a
+/// strategy that takes no other.
 fn fitting(entry: &Entry, space: &Space) -> Space {
+    if needs_fidelity(entry) {
+        assert_eq!(
+            entry.with_defaults().strategy.applies_to(&levelled(space.clone()), 100),
+            Ok(())
+        );
+        return levelled(space.clone());
+    }
     let axes = ["c", "gamma"].map(|name| (name.to_owned(), Domain::log(1e-3, 2.0).unwrap()));
     let svm = Space::new(axes.into()).unwrap().with_probe("kernel", Value::Text("linear".into()));
     let applies = |space: &Space| entry.with_defaults().strategy.applies_to(space, 100).is_ok();
     assert!(applies(&svm) && (applies(space) || entry.name == "keerthi-lin"), "{}", entry.name);
     if applies(space) { space.clone() } else { svm }
+}
+
+/// Counts its calls and their cost in levels. Reduced trials look better than any full one.
+struct Metered<F> {
+    f: F,
+    calls: usize,
+    levels: u64,
+}
+
+impl<F: Fn(&[Value]) -> f64> Objective for Metered<F> {
+    fn evaluate(&mut self, configurations: &[Vec<Value>]) -> Result<Vec<Outcome>, Interrupted> {
+        self.evaluate_reduced(configurations, FULL)
+    }
+
+    fn evaluate_reduced(
+        &mut self,
+        configurations: &[Vec<Value>],
+        level: u64,
+    ) -> Result<Vec<Outcome>, Interrupted> {
+        self.calls += configurations.len();
+        self.levels += level * configurations.len() as u64;
+        let error = |values| (self.f)(values) - 100.0 * (FULL - level) as f64;
+        Ok(configurations.iter().map(|values| Outcome::scored(vec![error(values)])).collect())
+    }
 }
 
 struct Run {
@@ -50,27 +95,25 @@ struct Run {
 
 impl Run {
     fn results(&self) -> impl Iterator<Item = &Trial> {
-        self.history.iter().filter(|trial| !trial.is_probe())
+        self.history.iter().filter(|trial| !trial.is_probe() && trial.level.is_none())
     }
 }
 
 /// Runs a strategy, and checks what holds for every run: the objective's own count of calls is the
-/// history's length and within the budget, and no value leaves its domain.
+/// history's length, their cost is within the budget, and no value leaves its domain.
 fn run(entry: &Entry, space: &Space, budget: usize, seed: u64, f: impl Fn(&[Value]) -> f64) -> Run {
     let strategy = entry.with_defaults().strategy;
     let space = &fitting(entry, space);
-    let mut calls = 0;
-    let mut objective = |values: &[Value]| {
-        calls += 1;
-        f(values)
-    };
+    let mut objective = Metered { f, calls: 0, levels: 0 };
     let mut search = Search::new(space, budget, seed, &mut objective);
     let finish = search.run(&*strategy);
     assert_eq!(search.notes().collect::<Vec<_>>(), [""; 0], "{}", entry.name);
     let run = Run { history: search.history().to_vec(), best: search.best().cloned(), finish };
-    assert_eq!(calls, run.history.len(), "{}", entry.name);
-    assert!((1..=budget).contains(&calls), "{} spent {calls} of {budget}", entry.name);
-    assert!(finish != Finish::Stopped(Stop::BudgetSpent) || calls == budget, "{}", entry.name);
+    let (charged, spent) = (search.spent(), objective.levels as f64 / FULL as f64);
+    assert_eq!((objective.calls, spent), (run.history.len(), charged), "{}", entry.name);
+    assert!((1.0..=budget as f64).contains(&spent), "{} spent {spent} of {budget}", entry.name);
+    let pays_for_no_more = spent + 1.0 > budget as f64;
+    assert!(finish != Finish::Stopped(Stop::BudgetSpent) || pays_for_no_more, "{}", entry.name);
     for trial in &run.history {
         for (value, domain) in trial.configuration.iter().zip(space.domains()) {
             let extremes = domain.extremes();
@@ -103,7 +146,7 @@ fn the_best_trial_is_the_lowest_in_1_to_20_dimensions() {
 }
 
 fn general() -> impl Iterator<Item = &'static Entry> {
-    REGISTRY.iter().filter(|entry| fitting(entry, &mixed()) == mixed())
+    REGISTRY.iter().filter(|entry| fitting(entry, &mixed()).domains().eq(mixed().domains()))
 }
 
 #[test]
@@ -140,7 +183,8 @@ fn huge_errors_and_plateaus_upset_no_strategy() {
     };
     for entry in REGISTRY {
         let strategy = entry.with_defaults().strategy;
-        let (space, mut objective) = (fitting(entry, &cube(2)), cliffs);
+        let (space, mut objective) =
+            (fitting(entry, &cube(2)), Metered { f: cliffs, calls: 0, levels: 0 });
         let mut search = Search::new(&space, 60, 11, &mut objective);
         search.run(&*strategy);
         assert!(search.best().unwrap().error() < 4.0, "{}", entry.name);
@@ -213,6 +257,20 @@ fn a_short_run_is_the_start_of_a_long_one_exactly_when_the_strategy_says_so() {
             |budget| long.get(..budget) == Some(&run(entry, &nested, budget, 10, bowl).history);
         let always = [1, 2, 3, 27, 70].into_iter().all(starts_it);
         assert_eq!(always, !entry.with_defaults().strategy.depends_on_budget(), "{}", entry.name);
+    }
+}
+
+#[test]
+fn a_fidelity_changes_nothing_for_a_strategy_that_does_not_use_it() {
+    for entry in general().filter(|entry| !needs_fidelity(entry)) {
+        let [plain, offered] =
+            [mixed(), levelled(mixed())].map(|space| run(entry, &space, 20, 13, bowl));
+        assert_eq!(
+            (plain.history, plain.finish),
+            (offered.history, offered.finish),
+            "{}",
+            entry.name
+        );
     }
 }
 

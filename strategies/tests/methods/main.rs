@@ -1,6 +1,8 @@
 //! What makes each strategy the method it claims to be.
 
 mod baselines;
+mod halving;
+mod modern;
 mod neighbourhoods;
 mod response_surface;
 mod surrogates;
