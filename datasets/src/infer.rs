@@ -20,7 +20,7 @@ use crate::{Kind, Layout, Task};
 pub(crate) enum Values {
     Numbers(Vec<f64>),
     Dates(Vec<f64>),
-    /// Every level is in use, and they are sorted.
+    /// The levels are sorted.
     Categories {
         levels: Vec<String>,
         codes: Vec<u32>,

@@ -95,7 +95,9 @@ impl Layout {
                     ("semicolon", _) => b';',
                     (_, &[byte]) if !b"\"\r\n\0".contains(&byte) => byte,
                     _ => {
-                        return Err(must_be("one ASCII character other than a quote, tab or space"));
+                        return Err(must_be(
+                            "one ASCII character other than a quote, tab or space",
+                        ));
                     }
                 });
             }

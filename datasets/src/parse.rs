@@ -12,3 +12,4 @@ pub mod limits;
 pub mod number;
 pub mod table;
 pub mod text;
+pub mod thrift;

@@ -10,6 +10,9 @@ use crate::{DataError, Dataset, Layout, Mark, Origin, Split, Task};
 /// A class with fewer rows is absent from some of the usual five or ten folds.
 const RARE_CLASS: usize = 10;
 
+/// How the notice starts that lists a publisher's targets, of which the user must choose one.
+pub(crate) const SEVERAL_TARGETS: &str = "it has several targets";
+
 /// A data set, and what a report should say about it.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -84,7 +87,12 @@ impl Raw {
         let Some((place, task)) = target else {
             let names: Vec<_> = columns.iter().take(40).map(|(name, _)| quoted(name)).collect();
             let more = if columns.len() > names.len() { ", …" } else { "" };
-            return Err(format!("needs a `target`; its columns are {}{more}", names.join(", ")));
+            let several = notices.iter().find(|notice| notice.starts_with(SEVERAL_TARGETS));
+            let hint = several.map(|notice| format!("; {notice}")).unwrap_or_default();
+            return Err(format!(
+                "needs a `target`{hint}; its columns are {}{more}",
+                names.join(", ")
+            ));
         };
         let (target_name, values) = columns.remove(place);
         notices.extend(check_target(&target_name, &values)?);

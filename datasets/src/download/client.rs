@@ -119,9 +119,11 @@ fn agent(settings: &Settings) -> Result<Agent, String> {
             RootCerts::new_with_certs(&certificates)
         }
     };
+    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, and this data is public")]
+    let provider = rustls::crypto::ring::default_provider();
     let tls = TlsConfig::builder()
         .root_certs(roots)
-        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
+        .unversioned_rustls_crypto_provider(Arc::new(provider))
         .build();
     let config = Agent::config_builder()
         .http_status_as_error(false)

@@ -8,7 +8,7 @@ use super::{Failure, Session, Wanted, check_md5};
 use crate::infer::find;
 use crate::parse::arff::is_arff;
 use crate::parse::table::{Table, quoted};
-use crate::raw::{Content, Raw};
+use crate::raw::{Content, Raw, SEVERAL_TARGETS};
 use crate::read::{Format, gunzip, parse_table, read_parquet};
 use crate::splits::Listing;
 use crate::{Layout, Origin, Task};
@@ -98,7 +98,7 @@ pub(crate) fn data(session: &mut Session, id: u64, mut layout: Layout) -> Result
         [] => {}
         // Those that are not chosen would give the chosen one away.
         several => {
-            session.notices.push(format!("it has several targets: {}", several.join(", ")));
+            session.notices.push(format!("{SEVERAL_TARGETS}: {}", several.join(", ")));
             if layout.target.is_some() {
                 unused.extend_from_slice(several);
             }

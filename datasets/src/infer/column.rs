@@ -77,6 +77,9 @@ impl<'a> Context<'a> {
             (Cells::Nominal { levels, codes }, Role::Numeric) => {
                 numbers::forced(self, name, &spell(levels, codes)?, notes)?
             }
+            (Cells::Nominal { levels, codes }, _) if self.table.keeps_levels => {
+                Values::Categories { levels: levels.clone(), codes: codes.clone() }
+            }
             (Cells::Nominal { levels, codes }, _) => {
                 categories::sorted(levels, codes, |level| self.is_listed_missing(level))
             }
@@ -151,7 +154,7 @@ impl<'a> Context<'a> {
         };
         let first = if row == 0 { "remove a row of units, or check `header`; else " } else { "" };
         let problem = format!(
-            "is not {usual}, as the column's other cells are; {first}correct it, give it in \
+            "is not {usual}, unlike the column's other cells; {first}correct it, give it in \
              `missing`, or list the column in `numeric`, `categorical` or `ignore`"
         );
         Err(self.fault(name, row, cell, &problem))

@@ -28,10 +28,7 @@ pub fn number(cell: &str, decimal: Decimal) -> Option<f64> {
     if let Some(value) = plain(cell).filter(|_| decimal == Decimal::Point || !cell.contains('.')) {
         return Some(value);
     }
-    let (sign, digits) = match cell.strip_prefix(['-', '−']) {
-        Some(digits) => ("-", digits),
-        None => ("", cell.strip_prefix('+').unwrap_or(cell)),
-    };
+    let (sign, digits) = split_sign(cell);
     if !digits.starts_with(|c: char| c.is_ascii_digit() || c == mark) {
         return None;
     }
@@ -46,6 +43,15 @@ pub fn number(cell: &str, decimal: Decimal) -> Option<f64> {
         Some(fraction) => format!("{sign}{whole}.{fraction}"),
         None => format!("{sign}{whole}"),
     })
+}
+
+/// Accountants put a negative number in brackets, or its minus last.
+fn split_sign(cell: &str) -> (&str, &str) {
+    let bracketed = || cell.strip_prefix('(')?.strip_suffix(')');
+    match cell.strip_prefix(['-', '−']).or_else(bracketed).or_else(|| cell.strip_suffix('-')) {
+        Some(rest) => ("-", rest),
+        None => ("", cell.strip_prefix('+').unwrap_or(cell)),
+    }
 }
 
 /// Groups of three, or the Indian groups of two before a last one of three.
@@ -68,15 +74,16 @@ pub fn is_number(cell: &str) -> bool {
 
 /// The figure and the unit of a cell such as `-$1,200`, `15%` or `3.5 kg`.
 pub fn split_unit(cell: &str) -> Option<(String, &str)> {
-    let (sign, rest) = cell.strip_prefix(['-', '−']).map_or(("", cell), |rest| ("-", rest));
+    let (sign, rest) = split_sign(cell);
     let priced = CURRENCIES.iter().find_map(|&unit| Some((rest.strip_prefix(unit)?, unit)));
     let (figure, unit) = priced.or_else(|| {
         let start = rest.find(|c: char| c.is_alphabetic() || "%°$€£¥₹".contains(c))?;
         let (figure, unit) = rest.split_at(start);
+        let has_digits = unit.contains(|c: char| c.is_ascii_digit());
         // A capital straight after the digits is more often a code, such as 4WD or 12A.
         let is_code =
             !figure.ends_with(char::is_whitespace) && unit.starts_with(char::is_uppercase);
-        (!is_code && unit.len() <= 12).then_some((figure, unit))
+        (!is_code && !has_digits && unit.len() <= 12).then_some((figure, unit))
     })?;
     let figure = format!("{sign}{}", figure.trim());
     is_number(&figure).then_some((figure, unit))

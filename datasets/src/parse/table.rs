@@ -77,6 +77,8 @@ pub struct Table {
     pub target: Option<String>,
     /// Whether the file declares its categories, so that its numbers are quantities.
     pub declares_kinds: bool,
+    /// Whether a declared category is a level even if no row has it. They are then in order.
+    pub keeps_levels: bool,
     pub notices: Vec<String>,
 }
 

@@ -49,7 +49,7 @@ pub(super) fn read_labelled(
     let labels_file = File::open(&labels)?;
     let (items, labels) = pair(file, &labels_file)?;
     let cells = match labels.bytes() {
-        Some(bytes) => byte_classes(bytes),
+        Some(bytes) => classes(bytes, u8::MAX),
         None => Cells::Numbers(labels.columns().concat()),
     };
     let (images, columns) = match (items.bytes(), &items.shape[..]) {
@@ -83,9 +83,9 @@ fn labels_path(images: &Path, layout: &Layout) -> Option<PathBuf> {
     names.iter().map(|name| images.with_file_name(name)).find(|path| path.is_file())
 }
 
-fn byte_classes(labels: &[u8]) -> Cells {
+fn classes(labels: &[u8], last: u8) -> Cells {
     Cells::Nominal {
-        levels: (0..=u8::MAX).map(|label| label.to_string()).collect(),
+        levels: (0..=last).map(|label| label.to_string()).collect(),
         codes: labels.iter().map(|&label| label.into()).collect(),
     }
 }
@@ -109,6 +109,7 @@ pub(crate) fn read_mnist(files: &[File]) -> Result<(Content, Split), DataError> 
     }
     let (score, train) = (parts.pop().unwrap_or_default(), parts.pop().unwrap_or_default());
     let images = Features::Images { side: MNIST_SIDE, pixels, white: u8::MAX };
-    let table = labelled(digits.len(), Vec::new(), byte_classes(&digits));
+    let table = labelled(digits.len(), Vec::new(), classes(&digits, DIGITS - 1));
+    let table = Table { keeps_levels: true, ..table };
     Ok((Content::Images(images, table), Split { train, score }))
 }

@@ -7,13 +7,14 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use polars::prelude::{
-    ArrowDataType, Column, DataType, ParallelStrategy, ParquetReader, PolarsError, PolarsResult,
-    SerReader, TimeUnit,
+    ArrowDataType, ArrowTimeUnit, Column, DataType, FileMetadata, ParallelStrategy, ParquetReader,
+    PolarsError, PolarsResult, SerReader, TimeUnit,
 };
 
 use crate::parse::date::SECONDS_PER_DAY;
 use crate::parse::limits::{MAX_BYTES, TOO_MANY_BYTES, check_shape};
 use crate::parse::table::{Cells, MISSING, Table, quoted};
+use crate::parse::thrift::{has_sound_footer, unpacked_size};
 
 const DAMAGED: &str = "is damaged, cut short or not a Parquet file";
 
@@ -43,9 +44,14 @@ fn damaged(error: PolarsError) -> String {
 }
 
 fn read(bytes: &[u8]) -> Result<Table, String> {
+    if !has_sound_footer(bytes) {
+        return Err(DAMAGED.into());
+    }
     // Reading on this thread alone keeps a panic here, and stays within `--jobs`.
     let mut reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
-    let rows = checked_rows(&mut reader, bytes.len())?;
+    let footer = reader.get_metadata().map_err(damaged)?.clone();
+    let rows = footer.num_rows;
+    check_shape(rows, footer.schema_descr.columns().len())?;
     let schema = reader.schema().map_err(damaged)?;
     let fields: Vec<_> = schema.iter_values().collect();
     let usable = (0..fields.len()).filter(|&index| unusable(&fields[index].dtype).is_none());
@@ -53,6 +59,7 @@ fn read(bytes: &[u8]) -> Result<Table, String> {
     if rows == 0 || usable.is_empty() {
         return Err("has no rows, or no column of numbers, text or dates".into());
     }
+    check_pages(bytes, &footer, usable.iter().map(|&index| fields[index].name.as_str()))?;
     let frame = reader.with_projection(Some(usable)).finish().map_err(damaged)?;
     let mut table = Table { rows, ..Table::default() };
     let mut text_bytes = 0;
@@ -78,34 +85,41 @@ fn read(bytes: &[u8]) -> Result<Table, String> {
     Ok(table)
 }
 
-/// The number of rows, once the footer's sizes agree with each other and with the limits.
-fn checked_rows(reader: &mut ParquetReader<Cursor<&[u8]>>, length: usize) -> Result<usize, String> {
-    let footer = reader.get_metadata().map_err(damaged)?;
+/// The pages of the named columns must agree with the footer, and stay within the limit.
+fn check_pages<'a>(
+    bytes: &[u8],
+    footer: &FileMetadata,
+    names: impl Iterator<Item = &'a str>,
+) -> Result<(), String> {
     let rows = footer.num_rows;
-    check_shape(rows, footer.schema_descr.columns().len())?;
-    let (mut grouped, mut unpacked) = (0_usize, 0_u64);
-    for group in &footer.row_groups {
-        grouped = grouped.saturating_add(group.num_rows());
-        for chunk in group.parquet_columns() {
-            unpacked = unpacked.saturating_add(chunk.uncompressed_size().unsigned_abs());
-            if chunk.byte_range().end > length as u64 {
-                return Err(format!("{DAMAGED} (a column lies past its end)"));
-            }
-        }
-    }
+    let grouped =
+        footer.row_groups.iter().fold(0, |sum, group| group.num_rows().saturating_add(sum));
     if grouped != rows {
         return Err(format!("{DAMAGED} (it promises {rows} rows, and lists {grouped})"));
     }
-    if unpacked > MAX_BYTES {
-        return Err(format!("{TOO_MANY_BYTES} once decompressed"));
+    let mut unpacked = 0;
+    for (name, group) in names.flat_map(|name| footer.row_groups.iter().map(move |g| (name, g))) {
+        for chunk in group.columns_under_root_iter(name).into_iter().flatten() {
+            let range = chunk.byte_range();
+            let pages = bytes.get(range.start as usize..range.end as usize);
+            unpacked += pages
+                .filter(|_| chunk.num_values() == group.num_rows() as i64)
+                .and_then(|pages| unpacked_size(pages, group.num_rows()))
+                .ok_or_else(|| format!("{DAMAGED} (the sizes in {} disagree)", quoted(name)))?;
+            if unpacked > MAX_BYTES {
+                return Err(format!("{TOO_MANY_BYTES} once decompressed"));
+            }
+        }
     }
-    Ok(rows)
+    Ok(())
 }
 
 /// What a column holds, if that is not one plain value for each row.
 fn unusable(kind: &ArrowDataType) -> Option<&'static str> {
     use ArrowDataType::*;
     match kind {
+        // polars takes the milliseconds that Parquet stores for seconds.
+        Time32(ArrowTimeUnit::Second) => Some("times of day of Arrow's type time32[s]"),
         Null | Boolean | Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64
         | Float32 | Float64 | Decimal(..) | Decimal32(..) | Decimal64(..) | Utf8 | LargeUtf8
         | Utf8View | Date32 | Date64 | Timestamp(..) | Time32(_) | Time64(_) | Duration(_) => None,

@@ -1,23 +1,16 @@
-//! Reading the catalogue's sets and the user's tables.
+//! The data sets known by name.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use datasets::{
-    CATALOGUE, DataError, Dataset, Entry, Fold, Layout, Part, Protocol, Split, Targets, Task,
-    Validation, read_table,
+    CATALOGUE, DataError, Dataset, Entry, Fold, Layout, Mark, Source, Split, Targets, Whereabouts,
 };
+
+use crate::desk::{assert_noted, column, data_folder, folder_with, given, layout, local_store};
 
 fn shape(name: &str, folder: Option<&Path>) -> (usize, usize, Option<usize>) {
     let dataset = Entry::named(name).unwrap().load(folder).unwrap();
     (dataset.rows(), dataset.inputs(), dataset.classes())
-}
-
-fn given(dataset: &Dataset, index: usize, train_rows: Option<usize>) -> Split {
-    let validation = Validation::Given { splits: index + 1, train_rows };
-    Protocol { rows: None, test: None, validation }
-        .split(dataset, 0, Part::Replicate(index))
-        .unwrap()
 }
 
 #[test]
@@ -81,16 +74,6 @@ fn the_mfeat_tasks_join_their_views_and_halve_the_digits() {
     );
 }
 
-fn folder_with(files: &[(&str, &[u8])]) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, content) in files {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, content).unwrap();
-    }
-    folder
-}
-
 #[test]
 fn the_data_folder_comes_before_the_binary_and_damage_there_is_an_error() {
     let folder = folder_with(&[
@@ -132,74 +115,107 @@ fn idx_files_are_read_with_their_split_and_checked_against_their_headers() {
     }
 }
 
-fn table(content: &[u8]) -> Result<Dataset, DataError> {
-    table_with(content, &[])
-}
-
-fn table_with(content: &[u8], categorical: &[&str]) -> Result<Dataset, DataError> {
-    let layout = Layout {
-        target: "y".into(),
-        task: Task::Classification,
-        categorical: categorical.iter().map(|&name| name.into()).collect(),
-        ignore: vec![],
-        views: vec![],
-    };
-    read_table(&folder_with(&[("t.csv", content)]).path().join("t.csv"), &layout)
-}
-
 #[test]
-fn a_table_reads_the_same_however_it_was_saved() {
-    let clean = table(b"x,kind,y\n1,a,0\n3,b,1\n").unwrap();
-    let fold = Fold::encode(&clean, &Split { train: vec![0, 1], score: vec![] });
-    assert_eq!(fold.train.inputs, ndarray::array![[-1.0, 1.0, 0.0], [1.0, 0.0, 1.0]]);
-    for text in [
-        "\u{feff}x,kind,y\r\n1,a,0\r\n3,b,1",
-        "x,kind,y\r1,a,0\r3,b,1\r",
-        "\nx , kind,y,\n\n 1.0,\"a\",0.0,\n,,,\n3e0,b ,1,\n\n",
+fn checksums_stay_as_journals_have_recorded_them() {
+    for (name, checksum) in [
+        ("diamonds", "c5f1bd5e63ac0d2d"),
+        ("digits", "6259c9649f697f71"),
+        ("wine", "3f35edd936c99fef"),
+        ("mfeat-sl4", "43a28a0c77262d54"),
     ] {
-        assert_eq!(table(text.as_bytes()).unwrap().checksum(), clean.checksum(), "{text:?}");
+        assert!(Entry::named(name).unwrap().load(None).unwrap().checksum().starts_with(checksum));
     }
-    assert_ne!(table(b"x,kind,y\n1,a,0\n4,b,1\n").unwrap().checksum(), clean.checksum());
 }
 
 #[test]
-fn a_column_declared_categorical_keeps_every_cell_as_a_level() {
+fn regenerated_sets_have_the_moments_of_their_definitions_and_are_marked() {
+    let a = 20_f64.sqrt().recip();
+    for (name, classes) in [
+        ("regenerated-twonorm", [(-2.0 * a, 1.0), (2.0 * a, 1.0)]),
+        ("regenerated-ringnorm", [(0.0, 2.0), (a, 1.0)]),
+    ] {
+        let source = Source::parse(name, Path::new("")).unwrap();
+        let store = local_store(None);
+        let loaded = store.load(&source, &Layout::default()).unwrap();
+        assert_eq!(loaded.mark, Some(Mark::Regenerated));
+        assert_noted(&loaded.notices, "not the published sample");
+        let split = given(&loaded.dataset, 99, None);
+        assert_eq!((split.train.len(), split.score.len()), (400, 7000));
+        let (labels, _) = labels_and_views(&loaded.dataset, (0..7400).collect());
+        // Predicting a feature gives its moments in the original units.
+        let feature = store.load(&source, &layout("target=x7")).unwrap().dataset;
+        for (class, expected) in (0..).zip(classes) {
+            let train: Vec<u32> = (0..7400).filter(|&row| labels[row as usize] == class).collect();
+            assert!(train.len().abs_diff(3700) < 130);
+            let targets = Fold::encode(&feature, &Split { train, score: vec![] }).train.targets;
+            let Targets::Numbers { mean, deviation, .. } = targets else { panic!() };
+            let tolerance = 3.5 * expected.1 / 3700_f64.sqrt();
+            assert!((mean - expected.0).abs() < tolerance, "{name}: {mean}");
+            assert!((deviation - expected.1).abs() < tolerance, "{name}: {deviation}");
+        }
+    }
+}
+
+#[test]
+fn every_set_says_where_it_is_or_how_to_get_it() {
+    let folder = folder_with(&[("sensory/sensory.csv", b"")]);
+    let store = local_store(Some(folder.path()));
+    let whereabouts = |name| store.whereabouts(Entry::named(name).unwrap());
     assert_eq!(
-        table_with(b"region,y\nNA,0\nEU,1\n4WD,1\nNA,1\n", &["region"]).unwrap().inputs(),
-        3
+        ["sensory", "wine", "regenerated-twonorm", "mnist"].map(whereabouts),
+        [
+            Whereabouts::DataFolder,
+            Whereabouts::Binary,
+            Whereabouts::Regenerated,
+            Whereabouts::Downloadable
+        ]
     );
+    for (name, script) in [("b3", "convert_b3.py"), ("raetsch-heart", "convert_raetsch.py")] {
+        let error = store.fetch(&Source::parse(name, Path::new("")).unwrap()).unwrap_err();
+        assert!(matches!(&error, DataError::Unavailable { remedy, .. } if remedy.contains(script)));
+        assert!(Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts").join(script).is_file());
+    }
+    for entry in CATALOGUE {
+        assert!(![entry.source, entry.licence, entry.citation].contains(&""), "{}", entry.name);
+        assert_eq!(entry.mark == Some(Mark::StandIn), entry.name.starts_with("standin-"));
+        assert!(
+            !matches!(store.whereabouts(entry), Whereabouts::Manual(how) if how.starts_with(';'))
+        );
+    }
+    assert_eq!(CATALOGUE.iter().filter(|entry| entry.name.starts_with("raetsch-")).count(), 13);
 }
 
 #[test]
-fn a_table_that_could_be_misread_is_refused_with_the_cause() {
-    let cases: &[(&[u8], &str)] = &[
-        (b"", "first line must name the columns"),
-        (b"x;y\n1;0\n", "with commas"),
-        (b"x,y\n", "no rows"),
-        (b"x,y\ncaf\xe9,0\n", "not UTF-8"),
-        (b"x,x,y\n1,2,0\n", "two columns are named \"x\""),
-        (b"x,z\n1,0\n", "its columns are \"x\", \"z\""),
-        (b"x,y\n1,0\n2,0\n", "only one class"),
-        (b"x,y\n1,0\nNA,1\n", "column \"x\", row 2: \"NA\" marks a missing value"),
-        (b"x,y\n1,0\n2\n", "column \"y\", row 2"),
-        (b"x,y\n1,0\n2,1,5\n", "more cells than the header"),
-        (b"x,y\n\"1,5\",0\n\"2,5\",1\n", "row 1: \"1,5\" is not a plain"),
-        (b"x,y\n1,0\nfew,1\n", "row 2: \"few\" is not a plain"),
-        (b"x,y\n1,0\n1e99,1\n", "row 2: \"1e99\" is not a plain"),
-        (b"x,y\n1 kg,0\n2 kg,1\n", "row 1: \"1 kg\" is not a plain"),
-        (b"Sales,,\nw,x,y\n1,2,0\n", "anything above the header"),
-        (b",x,y\n0,1,0\n1,2,1\n", "has no name"),
-    ];
-    for (content, expected) in cases {
-        let message = table(content).unwrap_err().to_string();
-        assert!(message.contains(expected), "{message}");
+fn a_catalogue_set_takes_a_choice_of_columns_but_no_file_options() {
+    let (store, wine) = (local_store(None), Source::parse("wine", Path::new("")).unwrap());
+    let described = store.describe(&wine, &layout("target=x1 ignore=x2")).unwrap();
+    assert_eq!((described.target.as_deref(), described.columns.len()), (Some("x1"), 13));
+    // UCI gives the mean alcohol content as 13.0.
+    assert!((column(&described, "x1").mean.unwrap() - 13.0).abs() < 0.01);
+    assert!(matches!(store.load(&wine, &layout("decimal=comma")), Err(DataError::Source(_))));
+}
+
+#[test]
+fn a_source_is_a_name_an_openml_id_or_a_path() {
+    let parse = |text| Source::parse(text, Path::new("base"));
+    assert_eq!(parse("OpenML:61").unwrap(), Source::OpenMl(61));
+    assert_eq!(parse("openml:kr-vs-kp").unwrap(), Source::OpenMlName("kr-vs-kp".into()));
+    assert_eq!(parse("openml-task:59").unwrap(), Source::OpenMlTask(59));
+    assert_eq!(parse("sales.csv").unwrap(), Source::File("base/sales.csv".into()));
+    for (text, expected) in [
+        ("diamond", "did you mean `diamonds`?"),
+        ("openml:-3", "needs an id or a name"),
+        ("openml-task:iris", "needs a task's id"),
+        ("https://127.0.0.1/a.csv", "web address"),
+    ] {
+        assert!(parse(text).unwrap_err().to_string().contains(expected), "{text}");
     }
 }
 
 #[test]
 #[ignore = "needs the full data folder in HARNESS_DATA_DIR"]
 fn the_data_folders_sets_have_their_published_shapes_and_splits() {
-    let folder = PathBuf::from(std::env::var_os("HARNESS_DATA_DIR").expect("HARNESS_DATA_DIR"));
+    let folder = data_folder();
     let load = |name| Entry::named(name).unwrap().load(Some(&folder)).unwrap();
     for entry in CATALOGUE.iter().filter(|entry| entry.is_bundled()) {
         assert_eq!(
@@ -217,8 +233,19 @@ fn the_data_folders_sets_have_their_published_shapes_and_splits() {
         ("australian", (690, 14, Some(2))),
         ("b3", (157, 13, Some(4))),
         ("internet_ads", (3279, 1558, Some(2))),
+        ("standin-diabetis", (768, 8, Some(2))),
+        ("standin-heart", (270, 13, Some(2))),
+        ("standin-ringnorm", (7400, 20, Some(2))),
+        ("standin-thyroid", (215, 5, Some(3))),
+        ("standin-twonorm", (7400, 20, Some(2))),
     ] {
         assert_eq!(shape(name, Some(&folder)), expected, "{name}");
+    }
+    for (name, expected) in
+        [("standin-flare-solar", (1066, 11, Some(6))), ("standin-splice", (3190, 60, Some(3)))]
+    {
+        let dataset = load(name);
+        assert_eq!((dataset.rows(), dataset.features(), dataset.classes()), expected, "{name}");
     }
     assert_eq!(labels_and_views(&load("internet_ads"), vec![0]).1, [457, 495, 472, 111, 19]);
     let all = || (0..10_992).collect();
