@@ -20,6 +20,15 @@ pub(super) fn read(
     texts: &Texts,
     notes: &mut Notes,
 ) -> Result<Option<Vec<f64>>, String> {
+    let is_dash = |cell: &str| matches!(cell, "-" | "--" | "–" | "—");
+    if texts.iter().any(is_dash) && context.present(texts).any(|(_, cell)| !is_dash(cell)) {
+        let blanked = texts.iter().map(|cell| if is_dash(cell) { "" } else { cell }).collect();
+        let values = read(context, name, &blanked, notes)?;
+        if values.is_some() {
+            notes.remark(name, "a dash among numbers counts as missing, not as zero");
+        }
+        return Ok(values);
+    }
     if let Some((figures, unit)) = without_unit(context, texts) {
         notes.remark(name, &format!("read as numbers, without the unit {}", quoted(unit)));
         return read_figures(context, name, &figures, notes);

@@ -37,7 +37,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
     ]
     .map(String::into_bytes)
     .into();
-    let spellings = ["NA", "N/A", "NaN", "null", "?", "#N/A"];
+    let spellings = ["NA", "N/A", "NaN", "null", "?", "#N/A", "-"];
     variants.extend(spellings.map(|word| CLEAN.replace("\n,", &format!("\n{word},")).into_bytes()));
     variants.extend([
         utf16(&format!("\u{feff}{tabs}"), u16::to_le_bytes),
@@ -84,7 +84,7 @@ fn what_is_ambiguous_is_refused_until_the_option_it_names_is_set() {
         (b"x y\n1 a\n2 b\n", "delimiter=space", 1.5),
         (b"x,y\n1,\xcc\xee\xf1\xea\xe2\xe0\n2,b\n", "encoding=windows-1251", 1.5),
         (b"from,till\nx,y\n1,a\n2,b\n", "header=2", 1.5),
-        (b"x,y\n1,a\n-,a\n2,b\n", "missing=-", 1.5),
+        (b"x,y\n1,a\nlost,a\n2,b\n", "missing=lost|gone", 1.5),
     ];
     for &(content, option, mean) in cases {
         let key = option.split('=').next().unwrap();
@@ -99,6 +99,8 @@ fn what_is_ambiguous_is_refused_until_the_option_it_names_is_set() {
 fn other_cells_settle_a_mark_that_could_be_either() {
     for (content, mean) in [
         ("x;z\n1.234;0,5\n2.500;1\n", 1867.0),
+        ("Sales, 2024\nBy region, in euros\nx;z\n1,5;a\n2,5;b\n", 2.0),
+        ("x;size, cm\n1,5;a\n2,5;b\n", 2.0),
         ("x;z\n1,250;0,5\n2,500;1\n", 1.875),
         ("x;z\n1.250;0.5\n2.500;1\n", 1.875),
         ("x,z\n1.250,a\n2.500,b\n", 1.875),

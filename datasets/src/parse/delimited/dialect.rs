@@ -7,6 +7,7 @@ use super::super::limits::check_shape;
 use super::super::number::{is_number, marks_missing};
 use super::records::{Record, Records};
 
+const DELIMITERS: [u8; 4] = *b",;\t|";
 const SAMPLE_ROWS: usize = 200;
 const SAMPLE_BYTES: usize = 8 << 20;
 
@@ -34,19 +35,32 @@ fn usual_width(sample: &[Record]) -> Option<(usize, usize)> {
     widths.map(|width| (width, count(width))).min_by_key(|&(_, count)| Reverse(count))
 }
 
-/// The one that gives the most rows the same width.
+/// Whether most rows still hold a delimiter in some cell that is no number.
+fn leaves_delimiters(sample: &[Record]) -> bool {
+    let is_unsplit = |cell: &str| cell.bytes().any(|b| DELIMITERS.contains(&b)) && !is_number(cell);
+    2 * sample.iter().filter(|record| record.cells().any(is_unsplit)).count() > sample.len()
+}
+
+/// The one that gives the most rows the same width. Decimal commas can do that as well as the
+/// semicolons between them, so one that comes near and leaves nothing unsplit goes first.
 pub fn find_delimiter(text: &str, start: u32) -> Result<u8, String> {
     let fit = |delimiter: u8| {
-        let (width, rows) = usual_width(&sample(text, delimiter, start))?;
-        Some((Reverse(rows), Reverse(width), delimiter))
+        let sample = sample(text, delimiter, start);
+        let (_, rows) = usual_width(&sample)?;
+        Some((rows, !leaves_delimiters(&sample), delimiter))
     };
-    let mut fits: Vec<_> = b",;\t|".iter().copied().filter_map(fit).collect();
-    fits.sort_unstable();
+    let mut fits: Vec<_> = DELIMITERS.into_iter().filter_map(fit).collect();
+    let most = fits.iter().map(|&(rows, ..)| rows).max().unwrap_or(0);
+    fits.retain(|&(rows, ..)| 2 * rows > most);
+    if fits.iter().any(|&(_, splits_all, _)| splits_all) {
+        fits.retain(|&(_, splits_all, _)| splits_all);
+    }
+    fits.sort_by_key(|&(rows, ..)| Reverse(rows));
     match fits[..] {
         [] => Err("has no commas, semicolons, tabs or bars between its cells, and a table needs \
                    two columns; set `delimiter` or `format`"
             .into()),
-        [(rows, _, first), (as_many, _, second), ..] if rows == as_many && rows.0 > 1 => {
+        [(rows, _, first), (as_many, _, second), ..] if rows == as_many && rows > 1 => {
             Err(format!(
                 "its cells could be separated by {:?} or by {:?}; set `delimiter`",
                 char::from(first),
