@@ -84,13 +84,20 @@ impl Adapter {
 
     #[doc(hidden)]
     pub fn open(&self) -> Result<Device, GpuError> {
+        use std::sync::{Mutex, PoisonError};
+
+        // burn refuses to open a device twice in one process.
+        static OPEN: Mutex<Vec<(Adapter, Device)>> = Mutex::new(Vec::new());
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, device)) = open.iter().find(|(other, _)| other.address == self.address) {
+            return Ok(device.clone());
+        }
         let unusable = |cause: String| GpuError::Unusable { name: self.name.clone(), cause };
         let (api, kind) = self.address.clone();
-        Device::wgpu_options()
-            .graphics_api(api)
-            .device_kind(kind)
-            .init()
-            .map_err(|error| unusable(error.to_string()))
+        let device = Device::wgpu_options().graphics_api(api).device_kind(kind).init();
+        let device = device.map_err(|error| unusable(error.to_string()))?;
+        open.push((self.clone(), device.clone()));
+        Ok(device)
     }
 }
 

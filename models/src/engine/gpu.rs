@@ -20,11 +20,14 @@ use crate::network::upload::{Limits, Uploaded};
 /// wgpu does not say how much memory a device has, so stacks start within this.
 const STACK_BYTES: usize = 512 << 20;
 
+/// Each call starts with at least this, so that a passing failure cannot end stacking for good.
+const LEAST_STACK_BYTES: usize = 16 << 20;
+
 pub(super) struct Gpu {
     pub device: Device,
     limits: Limits,
     /// What one stack may take. It falls whenever one fails.
-    pub stack_bytes: usize,
+    stack_bytes: usize,
     uploads: Cache<FoldKey, Uploaded>,
     /// For a shape, a number of parts and a padded number of scored rows.
     paces: HashMap<(Shape, usize, usize), Pace>,
@@ -33,6 +36,9 @@ pub(super) struct Gpu {
     /// A stack that takes more fails when it first stops, as on a device with no more memory.
     #[cfg(test)]
     pub injected_bytes: usize,
+    /// The members of each stack so far.
+    #[cfg(test)]
+    pub stacks: Vec<usize>,
 }
 
 impl Gpu {
@@ -46,56 +52,49 @@ impl Gpu {
             warm: HashSet::new(),
             #[cfg(test)]
             injected_bytes: usize::MAX,
+            #[cfg(test)]
+            stacks: Vec::new(),
         }
     }
 
     /// Trains the members until the ledger awaits none, the earliest first.
     pub fn train(&mut self, engine: &Engine, members: Vec<Member>, ledger: &mut Ledger) {
-        let mut waiting: VecDeque<_> = members.into_iter().map(|m| (Shape::of(&m), m)).collect();
-        while let Some((shape, mut first)) = waiting.pop_front() {
+        self.stack_bytes = self.stack_bytes.max(LEAST_STACK_BYTES);
+        let mut waiting = VecDeque::from(members);
+        while let Some(mut first) = waiting.pop_front() {
             if !first.prune(ledger) {
                 continue;
             }
-            let load = shape.map(|shape| (shape, Load::of(shape, std::slice::from_ref(&first))));
-            match load.filter(|(_, load)| load.fits(self.limits, self.stack_bytes)) {
-                None => self.train_singly(engine, &first, ledger),
-                Some((shape, load)) => {
-                    let mut stack = vec![first];
-                    self.fill(shape, load, &mut stack, &mut waiting, ledger);
-                    // A device seldom says clearly that memory ran out, so any failure counts as
-                    // that. What fails for another reason ends up single, and is reported there.
-                    if self.train_stack(engine, shape, &stack, ledger).is_err() {
-                        self.stack_bytes = Load::of(shape, &stack).bytes() / 2;
-                        stack.into_iter().rev().for_each(|m| waiting.push_front((Some(shape), m)));
-                        self.uploads.clear();
-                        self.release(0);
-                    }
-                }
-            }
-            self.release(STACK_BYTES);
-        }
-    }
-
-    /// Moves members of this shape to the stack, for as long as they fit.
-    fn fill<'a>(
-        &self,
-        shape: Shape,
-        mut load: Load,
-        stack: &mut Vec<Member<'a>>,
-        waiting: &mut VecDeque<(Option<Shape>, Member<'a>)>,
-        ledger: &Ledger,
-    ) {
-        let mut has_room = true;
-        for (other, mut member) in std::mem::take(waiting) {
-            if has_room && other == Some(shape) && member.prune(ledger) {
-                load.add(&member);
-                has_room = load.fits(self.limits, self.stack_bytes);
-                if has_room {
+            let (limits, bytes) = (self.limits, self.stack_bytes);
+            let opened = Shape::of(&first).and_then(|shape| {
+                let mut load = Load::of(shape, &[]);
+                load.admits(&first, limits, bytes).then_some((shape, load))
+            });
+            let Some((shape, mut load)) = opened else {
+                self.train_singly(engine, &first, ledger);
+                self.release(STACK_BYTES);
+                continue;
+            };
+            let mut stack = vec![first];
+            // One whose fold has no room does not shut out later ones whose folds are there.
+            for mut member in std::mem::take(&mut waiting) {
+                let matches = Shape::of(&member) == Some(shape) && member.prune(ledger);
+                if matches && load.admits(&member, limits, bytes) {
                     stack.push(member);
-                    continue;
+                } else {
+                    waiting.push_back(member);
                 }
             }
-            waiting.push_back((other, member));
+            // A device seldom says clearly that memory ran out, so any failure counts as that.
+            // What fails for another reason ends up single, and is reported there.
+            if self.train_stack(engine, shape, &stack, ledger).is_ok() {
+                self.release(STACK_BYTES);
+            } else {
+                self.stack_bytes = load.bytes() / 2;
+                stack.into_iter().rev().for_each(|member| waiting.push_front(member));
+                self.uploads.clear();
+                self.release(0);
+            }
         }
     }
 
@@ -106,6 +105,8 @@ impl Gpu {
         members: &[Member],
         ledger: &mut Ledger,
     ) -> Result<(), Failure> {
+        #[cfg(test)]
+        self.stacks.push(members.len());
         let paces = members.iter().map(|member| self.pace(engine, shape, member));
         let paces = paces.collect::<Result<Vec<_>, _>>()?;
         let mut stack = guarded(|| self.stack(engine, shape, members))?;
@@ -141,10 +142,8 @@ impl Gpu {
             return Ok(pace);
         }
         let mut load = Load::of(shape, std::slice::from_ref(member));
-        let more = (1..member.parts).take_while(|_| {
-            load.add(member);
-            load.fits(self.limits, self.stack_bytes)
-        });
+        let more =
+            (1..member.parts).take_while(|_| load.admits(member, self.limits, self.stack_bytes));
         let copies = vec![member.clone(); 1 + more.count()];
         let pace = guarded(|| Pace::measure(self.stack(engine, shape, &copies)?, copies.len()))?;
         Ok(*self.paces.entry(key).or_insert(pace))

@@ -4,8 +4,6 @@
 //! zero. A padded unit has zero weights, so its ReLU is shut and they stay zero. A padded row
 //! repeats one of the batch and has no share in the loss.
 
-use std::collections::HashSet;
-
 use super::FoldKey;
 use super::member::Member;
 use crate::Optimizer;
@@ -71,10 +69,11 @@ impl Shape {
 }
 
 /// What a stack takes on the device, as members are added.
+#[derive(Clone)]
 pub(super) struct Load {
     shape: Shape,
     members: usize,
-    folds: HashSet<FoldKey>,
+    folds: Vec<FoldKey>,
     pooled_rows: usize,
     scored_rows: usize,
 }
@@ -82,15 +81,27 @@ pub(super) struct Load {
 impl Load {
     pub fn of(shape: Shape, members: &[Member]) -> Self {
         let mut load =
-            Self { shape, members: 0, folds: HashSet::new(), pooled_rows: 0, scored_rows: 0 };
+            Self { shape, members: 0, folds: Vec::new(), pooled_rows: 0, scored_rows: 0 };
         members.iter().for_each(|member| load.add(member));
         load
     }
 
-    pub fn add(&mut self, Member { fold, .. }: &Member) {
+    /// Adds the member if the stack then still fits.
+    pub fn admits(&mut self, member: &Member, limits: Limits, bytes: usize) -> bool {
+        let mut more = self.clone();
+        more.add(member);
+        let fits = more.fits(limits, bytes);
+        if fits {
+            *self = more;
+        }
+        fits
+    }
+
+    fn add(&mut self, Member { fold, .. }: &Member) {
         self.members += 1;
         self.scored_rows = self.scored_rows.max(padded(fold.scored_rows));
-        if self.folds.insert(fold.key) {
+        if !self.folds.contains(&fold.key) {
+            self.folds.push(fold.key);
             self.pooled_rows += fold.rows + fold.scored_rows;
         }
     }
@@ -103,7 +114,7 @@ impl Load {
         (self.members * each + self.pooled_rows * (inputs + outputs)) * size_of::<f32>()
     }
 
-    pub fn fits(&self, limits: Limits, bytes: usize) -> bool {
+    fn fits(&self, limits: Limits, bytes: usize) -> bool {
         let Shape { inputs, outputs, batch, .. } = self.shape;
         let read_back = self.shape.parameters() + self.scored_rows * outputs;
         let largest = read_back.max(batch * self.shape.widest().max(SEGMENT));

@@ -1,4 +1,6 @@
-//! Stacked trainings against the CPU's own, on burn's CPU device and on a GPU adapter.
+//! Stacked trainings against the CPU's own, with burn's CPU device in the GPU's place.
+
+mod adapter;
 
 use burn::tensor::Device;
 use datasets::{Entry, Protocol, TestRows, Validation};
@@ -14,17 +16,6 @@ fn on(device: Device, limits: Limits) -> Engine {
 
 fn on_flex() -> Engine {
     on(Device::flex(), Limits::SOFTWARE)
-}
-
-/// On a thread with a deep stack, which compiling a shader needs. The tests take turns, since burn
-/// has one device for each adapter, and one test's failures and memory would show in another's.
-fn with_adapter(test: impl FnOnce(&Adapter) + Send) {
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(32 << 20);
-        thread.spawn_scoped(scope, || test(&Adapter::all().unwrap()[0])).unwrap();
-    });
 }
 
 fn gpu_of(engine: &mut Engine) -> &mut Gpu {
@@ -135,7 +126,9 @@ fn assert_stacks_split_until_they_fit(mut engine: Engine, limits: &[usize]) {
     for &bytes in limits {
         gpu_of(&mut engine).injected_bytes = bytes;
         assert_agree(&together(&engine, &all), &expected);
-        assert!((bytes / 3..=bytes.max(100_000)).contains(&gpu_of(&mut engine).stack_bytes));
+        let stacks = std::mem::take(&mut gpu_of(&mut engine).stacks);
+        assert!(stacks[0] == 12 && stacks[1] <= 6, "{stacks:?}");
+        assert_eq!(stacks.contains(&1), bytes == 0, "{stacks:?}");
     }
 }
 
@@ -168,6 +161,35 @@ fn requests_are_answered_as_they_end_and_charged_as_if_alone() {
 }
 
 #[test]
+fn stacks_span_problems_seeds_and_sizes_within_the_devices_buffers() {
+    let (wine, more_wine) =
+        (problem("wine", Metric::LogLoss, 153, 3), problem("wine", Metric::ErrorRate, 178, 2));
+    let models = [mlp(|_| {}), mlp(|n| n.epochs = 1), mlp(|n| (n.width, n.batch_size) = (17, 32))];
+    let mut engine = on_flex();
+    together(&engine, &[requests(&wine, &models, 0), requests(&more_wine, &models, 1)].concat());
+    assert_eq!(gpu_of(&mut engine).stacks, [2 * (3 + 2)]);
+
+    // Two folds of 2,000 rows of 32 inputs fill a buffer, and the seeds come in turn.
+    let mut engine = on(Device::flex(), Limits { values: 128_000, ..Limits::NONE });
+    let diamonds = problem("diamonds", Metric::Rmse, 2500, 2);
+    let all = [0, 2].map(|k| [0, 1].map(|seed| requests(&diamonds, &models, seed)[k]));
+    assert!(together(&engine, all.as_flattened()).iter().all(Result::is_ok));
+    assert_eq!(gpu_of(&mut engine).stacks, [4, 4]);
+}
+
+#[test]
+fn an_svm_short_of_memory_scores_the_same_or_is_refused() {
+    let digits = problem("digits", Metric::ErrorRate, 1797, 2);
+    let errors = |bytes| {
+        let engine = Engine { allowance: Allowance::new(bytes), ..Engine::cpu() };
+        engine.evaluate(&digits, &Model::Svm(Svm::default()), 0, Stage::Test).errors
+    };
+    assert_eq!(Svm::default().room(digits.extent, 8 << 20).unwrap().0, Room::TIGHT);
+    assert_eq!(errors(8 << 20).unwrap(), errors(usize::MAX).unwrap());
+    assert!(matches!(errors(1 << 20), Err(Failure::Device(cause)) if cause.contains("MiB")));
+}
+
+#[test]
 fn cnns_that_differ_in_epochs_score_as_on_the_cpu() {
     let digits = problem("digits", Metric::LogLoss, 100, 2);
     let convolutions = Some(Convolutions { blocks: 1, filters: 4, kernel: 3, pool: 2 });
@@ -175,81 +197,4 @@ fn cnns_that_differ_in_epochs_score_as_on_the_cpu() {
         [3, 1].map(|e| mlp(|n| (n.convolutions, n.dropout, n.epochs) = (convolutions, 0.2, e)));
     let all = requests(&digits, &models, 0);
     assert_agree(&together(&on_flex(), &all), &singly(&Engine::cpu(), &all));
-}
-
-#[test]
-#[ignore = "needs a GPU adapter; lavapipe will do"]
-fn on_an_adapter_stacks_agree_contain_divergence_and_split() {
-    with_adapter(|adapter| {
-        let mut engine = Engine::gpu(adapter).unwrap();
-        let bytes = gpu_of(&mut engine).stack_bytes;
-        assert_stacked_single_and_cpu_agree(&engine);
-        assert_divergence_stays_put(&engine);
-        assert_eq!(gpu_of(&mut engine).stack_bytes, bytes, "a stack failed");
-        assert_stacks_split_until_they_fit(engine, &[500_000]);
-    });
-}
-
-#[test]
-#[ignore = "needs a GPU adapter; lavapipe will do"]
-fn on_an_adapter_the_longest_stacked_batch_misses_no_row() {
-    with_adapter(|adapter| {
-        let diamonds = problem("diamonds", Metric::Rmse, 53_940, 5);
-        let model = |rate| {
-            mlp(|n| {
-                (n.optimizer, n.learning_rate, n.layers, n.epochs) = (Optimizer::Sgd, rate, 1, 1);
-                n.batch_size = Limits::SOFTWARE.terms / 128 * 128;
-            })
-        };
-        let models = [0.05, 0.1].map(model);
-        let mut all = requests(&diamonds, &models, 0);
-        all.iter_mut().for_each(|request| request.stage = Stage::Test);
-        assert_agree(
-            &together(&Engine::gpu(adapter).unwrap(), &all),
-            &singly(&Engine::cpu(), &all),
-        );
-    });
-}
-
-#[test]
-#[ignore = "needs lavapipe as the only adapter"]
-fn on_an_adapter_a_refused_buffer_splits_the_stack() {
-    with_adapter(|adapter| {
-        // Without limits, the 70 folds of 16,128 rows of 32 inputs pass lavapipe's 128 MiB.
-        let mut engine = on(adapter.open().unwrap(), Limits::NONE);
-        let diamonds = problem("diamonds", Metric::Rmse, 20_160, 2);
-        let model = [mlp(|n| (n.layers, n.epochs) = (0, 0))];
-        let all: Vec<_> = (0..35).flat_map(|seed| requests(&diamonds, &model, seed)).collect();
-        assert_agree(&together(&engine, &all), &singly(&Engine::cpu(), &all));
-        assert!(gpu_of(&mut engine).stack_bytes < 128 << 20);
-    });
-}
-
-#[test]
-#[ignore = "needs a GPU adapter; lavapipe will do"]
-fn on_an_adapter_memory_is_flat_over_500_trials_of_varied_shape() {
-    with_adapter(|adapter| {
-        let (mut engine, wine) =
-            (Engine::gpu(adapter).unwrap(), problem("wine", Metric::LogLoss, 60, 2));
-        let model = |k: usize| {
-            mlp(|n| {
-                (n.layers, n.width, n.batch_size) = (1 + k % 3, 1 + k * 7 % 31, 9 + k * 5 % 23);
-                n.epochs = 1 + k % 2;
-            })
-        };
-        let models: Vec<_> = (0..500).map(model).collect();
-        let mut usages = Vec::new();
-        for models in models.chunks(50) {
-            assert!(together(&engine, &requests(&wine, models, 0)).iter().all(Result::is_ok));
-            let device = &gpu_of(&mut engine).device;
-            device.sync().unwrap();
-            usages.push(device.memory_pool_usage().unwrap());
-        }
-        println!("{usages:?}");
-        assert!(usages[0].bytes_in_use > 0);
-        for usage in &usages {
-            assert_eq!(usage.bytes_in_use, usages[0].bytes_in_use, "{usages:?}");
-            assert!(usage.bytes_reserved <= usages[1].bytes_reserved, "{usages:?}");
-        }
-    });
 }
