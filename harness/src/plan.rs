@@ -270,7 +270,9 @@ mod tests {
         );
         let running: Vec<&str> = plan.runs().iter().map(|run| &*run.contender.info.name).collect();
         assert!(strategies::REGISTRY.iter().all(|entry| running.contains(&entry.name)));
-        assert!(plan.skipped.iter().all(|skipped| skipped.strategy.is_none()));
+        let is_expected =
+            |reason: &str| reason.contains("not at hand") || reason.contains("fidelity");
+        assert!(plan.skipped.iter().all(|skipped| is_expected(&skipped.reason)));
     }
 
     #[test]

@@ -35,7 +35,7 @@ fn tune_beats_the_defaults_and_its_suite_file_gives_the_same_trials() {
     assert!(
         output.stdout.contains("`Price`, found by auto") && output.stdout.contains("test rmse")
     );
-    assert_eq!(output.stderr.matches("`order`").count(), 1, "{}", output.stderr);
+    assert_eq!(output.stderr.matches("this is regression").count(), 1, "{}", output.stderr);
     let [best, default, constant] = errors(&output.stdout);
     // Prices are spread evenly over 1500, and by 100 with the colour: √(1500²/12 + 50²) = 436.
     assert!(best < default && best < constant / 3.0 && (370.0..500.0).contains(&constant));
