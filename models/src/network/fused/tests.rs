@@ -126,6 +126,16 @@ fn cnns_follow_the_plain_network_at_awkward_sizes() {
 }
 
 #[test]
+fn a_shape_that_padding_would_blow_up_is_left_to_burn() {
+    let suits = |filters, width| {
+        let convolutions = Some(Convolutions { blocks: 1, filters, kernel: 1, pool: 1 });
+        let network = Network { convolutions, width, ..Network::default() };
+        FusedTrainer::suits(&Architecture::new(&network, 0, Some(128), None).unwrap())
+    };
+    assert_eq!([suits(1, 1024), suits(1, 1025), suits(16, 256)], [true, false, true]);
+}
+
+#[test]
 fn dead_units_and_tiny_learning_rates_leave_no_subnormal_number() {
     let wine = Entry::named("wine").unwrap().load(None).unwrap();
     let fold = Fold::encode(&wine, &Split { train: (0..178).step_by(9).collect(), score: vec![1] });
