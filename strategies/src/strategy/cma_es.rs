@@ -10,6 +10,7 @@ mod sampling;
 use serde::{Deserialize, Serialize};
 
 use self::distribution::Distribution;
+use self::sampling::Sampling;
 use crate::options::{Checked, require};
 use crate::registry::{OptionDoc, Registered};
 use crate::{Finish, Search, Space, Stop, Strategy, Trial, untried};
@@ -40,20 +41,31 @@ impl CmaEs {
     }
 
     /// Evolves a distribution from `mean` until it has converged or stalled.
-    fn descend(&self, search: &mut Search, mean: Vec<f64>, population: usize) -> Result<(), Stop> {
+    fn descend(
+        &self,
+        search: &mut Search,
+        mean: Vec<f64>,
+        population: usize,
+        sampling: Sampling,
+    ) -> Result<(), Stop> {
+        let dimensions = mean.len();
         let mut distribution = Distribution::new(search.space(), mean, self.sigma, population);
-        let mut idle = 0;
-        while idle < PATIENCE && !distribution.has_converged() {
-            let generation = distribution.draw(search.generator());
+        let (mut idle, mut lowest) = (0, Vec::new());
+        let window = 10 + (30 * dimensions).div_ceil(population);
+        while idle < PATIENCE && !distribution.has_converged() && !has_levelled(&lowest, window) {
+            let is_inside = |draw: &[f64]| distribution.is_inside(draw);
+            let draws = sampling.draw(population, dimensions, is_inside, search.generator());
+            let generation: Vec<_> = draws.iter().map(|draw| distribution.point(draw)).collect();
             let new = untried::among(search, generation.iter().cloned());
             search.evaluate_batch(&new)?;
             let error = |point: &Vec<f64>| search.recall(point).map_or(f64::INFINITY, Trial::error);
             let errors: Vec<f64> = generation.iter().map(error).collect();
+            lowest.push(errors.iter().copied().fold(f64::INFINITY, f64::min));
             let is_flat = errors.iter().all(|&error| error == errors[0]);
             idle = if is_flat || new.is_empty() { idle + 1 } else { 0 };
             if is_flat {
                 distribution.widen();
-            } else if distribution.update(&generation, &errors).is_none() {
+            } else if distribution.update(&draws, &errors).is_none() {
                 search.note("the covariance matrix became singular, so the descent ended early");
                 break;
             }
@@ -62,16 +74,28 @@ impl CmaEs {
     }
 }
 
+/// Whether the last `window` generations had the same lowest error, but for rounding.
+fn has_levelled(lowest: &[f64], window: usize) -> bool {
+    let is_same = |a: f64, b: f64| (a - b).abs() <= 1e-12 * a.abs().min(b.abs());
+    let recent = lowest.rchunks_exact(window).next();
+    recent.is_some_and(|recent| recent.iter().all(|&error| is_same(error, recent[0])))
+}
+
 impl Strategy for CmaEs {
     fn run(&self, search: &mut Search) -> Result<Finish, Stop> {
         let mut population = self.first_population(search.space());
-        self.descend(search, vec![0.5; search.space().dimensions()], population)?;
+        self.descend(
+            search,
+            vec![0.5; search.space().dimensions()],
+            population,
+            Sampling::Mirrored,
+        )?;
         while self.restarts {
             let Some(start) = untried::any(search) else { return untried::none_left(search) };
             // Trying the start makes sure that every descent spends something.
             search.evaluate(&start)?;
             population = (2 * population).min(LARGEST_POPULATION);
-            self.descend(search, start, population)?;
+            self.descend(search, start, population, Sampling::Orthogonal)?;
         }
         Ok(Finish::Converged)
     }

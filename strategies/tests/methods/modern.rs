@@ -125,7 +125,7 @@ fn cma_es_learns_a_rotated_valley_a_million_times_steeper_across_than_along() {
 
 #[test]
 fn cma_es_reaches_a_minimum_on_the_bounds_and_restarts_out_of_local_ones() {
-    let (trials, _) = run("cma-es", json!({}), cube(3), 1200, |x| x[0] - x[1] + bowl(&x[2..]));
+    let (trials, _) = run("cma-es", json!({}), cube(3), 600, |x| x[0] - x[1] + bowl(&x[2..]));
     assert!(lowest(&trials) < -1.0 + 1e-12, "{}", lowest(&trials));
     let solved = |restarts: bool| {
         let options = json!({ "restarts": restarts });

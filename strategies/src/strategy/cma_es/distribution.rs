@@ -3,23 +3,24 @@
 //! The Cholesky factor of the covariance stands in for its symmetric root, as in Krause, Arbonès and
 //! Igel, "CMA-ES with optimal covariance update and storage complexity" (2016).
 
-use rand::Rng;
-
 use super::rates::Rates;
-use super::sampling::mirrored_orthogonal;
 use crate::Space;
 use crate::cholesky::{Cholesky, row_start, triangle};
+use crate::functions::mirror;
 use crate::linear::{norm, plus, scaled};
 
 /// A descent has converged when it is this narrow on every axis.
 const TOLERANCE: f64 = 1e-11;
 
-/// No axis is searched with a larger deviation, since the bounds would then take most points.
+/// No axis is searched with a larger deviation, since a wider one would cover it no better.
 const WIDEST: f64 = 0.5;
 
 /// The least deviation along a discrete axis, as a share of one value's stretch. From the middle of
 /// a value, one draw in twenty then still takes another.
 const LEAST_DISCRETE: f64 = 0.25;
+
+/// How far from a bound the fold is rounded.
+const BEND: f64 = 0.05;
 
 pub(super) struct Distribution<'a> {
     space: &'a Space,
@@ -44,22 +45,26 @@ impl<'a> Distribution<'a> {
         Self { space, rates, mean, sigma, covariance, factor, p_sigma, p_c, unfilled: 1.0 }
     }
 
-    /// A generation. A point outside the cube is moved onto it.
-    pub fn draw(&self, generator: &mut impl Rng) -> Vec<Vec<f64>> {
-        let (d, population) = (self.mean.len(), self.rates.weights.len());
-        let point = |z: Vec<f64>| {
-            let point = plus(&self.mean, self.sigma, &self.factor.times(&z));
-            point.into_iter().map(|x| x.clamp(0.0, 1.0)).collect()
-        };
-        mirrored_orthogonal(population, d, generator).into_iter().map(point).collect()
+    /// The point of the unit cube that a standard normal draw stands for.
+    pub fn point(&self, draw: &[f64]) -> Vec<f64> {
+        self.unfolded(draw).into_iter().map(fold).collect()
     }
 
-    /// Learns from the points as they were tried. `None` if the covariance has lost its rank.
-    pub fn update(&mut self, generation: &[Vec<f64>], errors: &[f64]) -> Option<()> {
+    /// Whether a draw reaches its point without a reflection.
+    pub fn is_inside(&self, draw: &[f64]) -> bool {
+        self.unfolded(draw).iter().all(|x| (-BEND..=1.0 + BEND).contains(x))
+    }
+
+    fn unfolded(&self, draw: &[f64]) -> Vec<f64> {
+        plus(&self.mean, self.sigma, &self.factor.times(draw))
+    }
+
+    /// Learns from each draw's error. `None` if the covariance has lost its rank.
+    pub fn update(&mut self, draws: &[Vec<f64>], errors: &[f64]) -> Option<()> {
         let Rates { mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu, expected_norm, .. } = self.rates;
         let (d, n) = (self.mean.len(), self.mean.len() as f64);
         let weights = shared_among_ties(&self.rates.weights, errors);
-        let steps: Vec<_> = generation.iter().map(|point| self.step_to(point)).collect();
+        let steps: Vec<_> = draws.iter().map(|z| (self.factor.times(z), norm(z))).collect();
         let step = steps
             .iter()
             .zip(&weights)
@@ -92,26 +97,11 @@ impl<'a> Distribution<'a> {
         Some(())
     }
 
-    /// The step y = (x − m)/σ and its Mahalanobis length. A point that was moved onto a bound can
-    /// be most unlikely, so the length is capped (Hansen, "Injecting external solutions into
-    /// CMA-ES", 2011).
-    fn step_to(&self, point: &[f64]) -> (Vec<f64>, f64) {
-        let y = scaled(self.sigma.recip(), &plus(point, -1.0, &self.mean));
-        let (length, n) = (norm(&self.factor.forward(y.clone())), y.len() as f64);
-        let longest = n.sqrt() + 2.0 * n / (n + 2.0);
-        let is_moved = point.iter().any(|&x| x == 0.0 || x == 1.0);
-        if is_moved && length > longest {
-            (scaled(longest / length, &y), longest)
-        } else {
-            (y, length)
-        }
-    }
-
     /// Without a floor, a discrete parameter would freeze once all points round to one value.
     fn bound_deviations(&mut self) {
         self.sigma = self.sigma.min(WIDEST / self.largest_root());
         for (axis, domain) in self.space.domains().enumerate() {
-            if let Some((start, end)) = domain.cell(self.mean[axis]) {
+            if let Some((start, end)) = domain.cell(fold(self.mean[axis])) {
                 let least = LEAST_DISCRETE * (end - start) / self.sigma;
                 let variance = &mut self.covariance[row_start(axis) + axis];
                 *variance = variance.max(least * least);
@@ -142,6 +132,17 @@ impl<'a> Distribution<'a> {
     }
 }
 
+/// Maps the unbounded axis onto `[0, 1]` by reflections with rounded corners, so that a minimum on
+/// a bound is as smooth as any other. Cutting points off there would stall the step size.
+fn fold(x: f64) -> f64 {
+    let bend = |outside: f64| outside * outside / (4.0 * BEND);
+    match mirror(x, (-BEND, 1.0 + BEND)) {
+        x if x < BEND => bend(x + BEND),
+        x if x > 1.0 - BEND => 1.0 - bend(1.0 + BEND - x),
+        x => x,
+    }
+}
+
 fn add_outer(lower: &mut [f64], weight: f64, y: &[f64]) {
     for (i, own) in y.iter().enumerate() {
         let row = &mut lower[row_start(i)..row_start(i + 1)];
@@ -164,6 +165,22 @@ fn shared_among_ties(by_rank: &[f64], errors: &[f64]) -> Vec<[f64; 2]> {
 mod tests {
     use super::*;
     use crate::Domain;
+
+    #[test]
+    fn the_fold_keeps_the_middle_and_turns_smoothly_at_each_bound() {
+        for (x, folded) in [
+            (0.3, 0.3),
+            (0.05, 0.05),
+            (0.0, 0.0125),
+            (-0.05, 0.0),
+            (-0.4, 0.3),
+            (1.05, 1.0),
+            (1.1, 0.9875),
+            (2.5, 0.3),
+        ] {
+            assert!((fold(x) - folded).abs() < 1e-12, "{x}");
+        }
+    }
 
     #[test]
     fn tied_errors_share_the_weights_of_their_ranks() {
