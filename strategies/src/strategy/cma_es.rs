@@ -90,14 +90,16 @@ impl Strategy for CmaEs {
             population,
             Sampling::Mirrored,
         )?;
-        while self.restarts {
+        if !self.restarts {
+            return Ok(Finish::Converged);
+        }
+        loop {
             let Some(start) = untried::any(search) else { return untried::none_left(search) };
             // Trying the start makes sure that every descent spends something.
             search.evaluate(&start)?;
             population = (2 * population).min(LARGEST_POPULATION);
             self.descend(search, start, population, Sampling::Orthogonal)?;
         }
-        Ok(Finish::Converged)
     }
 
     fn depends_on_budget(&self) -> bool {
