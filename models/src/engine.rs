@@ -53,8 +53,8 @@ impl Family {
     /// any change to resampling, encoding or a metric.
     pub fn version(self) -> u32 {
         match self {
-            Self::Mlp | Self::Cnn | Self::Forest => 1,
-            Self::Svm => 2,
+            Self::Forest => 1,
+            Self::Mlp | Self::Cnn | Self::Svm => 2,
         }
     }
 }
