@@ -13,7 +13,7 @@ const PER_DRAW: f64 = 1e-9;
 const PER_ROW: f64 = 1e-8;
 const PER_STEP: (f64, f64) = (1e-7, 4e-10);
 /// Seconds for one term of one kernel value, and for one input of one inner product.
-const SVM: (f64, f64) = (4e-8, 5e-11);
+const SVM: (f64, f64) = (4e-9, 6e-11);
 const LINFA_PER_INPUT: f64 = 1e-9;
 /// Seconds for one row, one input tried and one level of a tree.
 const FOREST: f64 = 7e-8;

@@ -92,7 +92,8 @@ impl Frame {
             let (x, text) = (self.point(*number, 0.0).0, pen.fitted(text, LONGEST_TICK_LABEL));
             canvas.line(&[(x, bottom), (x, bottom + TICK)], stroke);
             let half = pen.width(&text) / 2.0;
-            let x = x.min(right + 14.0 - half);
+            // Labels at the ends stay clear of the next panel's.
+            let x = x.max(left - 7.0 + half).min(right + 7.0 - half);
             if x - half >= free_from {
                 canvas.text((x, bottom + 14.0), &text, pen);
                 free_from = x + half + 6.0;
