@@ -5,9 +5,10 @@ set -euo pipefail
 
 usage() {
   cat >&2 <<'END'
-usage: slurm.sh --shards N --out DIR [--device auto|cpu|gpu] [--gpus-per-node G]
+usage: slurm.sh --shards N --out DIR [--device cpu|gpu] [--gpus-per-node G]
                 [--sbatch OPTION]... -- SUITE [FLAG]...
 
+  --device gpu        networks train on a GPU, which every node must then have [default: cpu]
   --gpus-per-node G   shard I takes gpu:(I mod G), where Slurm does not hand out GPUs itself
   --sbatch OPTION     passed to sbatch for the shards, as in --sbatch --cpus-per-task=16
   HARNESS             the binary [default: harness on the PATH]
@@ -29,7 +30,7 @@ case "${1-}" in
 --as-report) exec "$2" report "$3" --strict ;;
 esac
 
-shards='' out='' device=auto gpus=0 options=()
+shards='' out='' device=cpu gpus=0 options=()
 while [ "${1-}" != -- ]; do
   [ $# -ge 2 ] || usage
   case "$1" in

@@ -6,7 +6,8 @@ use std::time::Duration;
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use serde_json::json;
 use strategies::{
-    Domain, Entry, Fidelity, Interrupted, Objective, Outcome, Search, Space, TestFunction, Value,
+    Domain, Entry, Fidelity, Interrupted, Objective, Outcome, REGISTRY, Search, Space,
+    TestFunction, Value,
 };
 
 /// A test function that is the same at every level of fidelity.
@@ -32,21 +33,12 @@ impl Objective for Levelled {
 fn runs(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("run");
     group.sample_size(10).sampling_mode(SamplingMode::Flat).warm_up_time(Duration::from_millis(1));
-    for (name, options, function, dimensions, budget) in [
-        ("random", json!({}), "hartmann6", 6, 100),
-        ("bayes", json!({}), "hartmann6", 6, 100),
-        ("bayes-hybrid", json!({}), "hartmann6", 6, 100),
-        ("bayes-threshold", json!({}), "hartmann6", 6, 100),
-        ("ego", json!({}), "hartmann6", 6, 100),
-        ("tpe", json!({}), "hartmann6", 6, 100),
-        ("cma-es", json!({}), "hartmann6", 6, 100),
-        ("successive-halving", json!({}), "hartmann6", 6, 100),
-        ("hyperband", json!({}), "hartmann6", 6, 100),
-        ("auto", json!({}), "hartmann6", 6, 100),
+    let every = REGISTRY.iter().map(|entry| (entry.name, json!({}), "hartmann6", 6, 100));
+    for (name, options, function, dimensions, budget) in every.chain([
         ("auto", json!({}), "hartmann6", 6, 500),
         ("bayes", json!({}), "hartmann6", 6, 500),
         ("sparse-grid", json!({"degree": 5}), "rastrigin", 10, 5003),
-    ] {
+    ]) {
         let function = TestFunction::named(function).expect("a test function");
         let parameter = |axis: usize| {
             let (low, high) = function.bounds(axis);
@@ -57,6 +49,9 @@ fn runs(criterion: &mut Criterion) {
         let entry = Entry::named(name).expect("a strategy");
         let configured =
             entry.configure(options.as_object().expect("an object")).expect("valid options");
+        if configured.strategy.applies_to(&space, budget).is_err() {
+            continue;
+        }
         let mut objective = Levelled(function);
         let mut seeds = 0..;
         group.bench_function(format!("{name}-{budget}-trials-{dimensions}d"), |bencher| {

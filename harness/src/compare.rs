@@ -32,6 +32,8 @@ pub struct Change<'a> {
     relative: [f64; 2],
     /// One-sided, that it got worse and that it got better; adjusted once all are known.
     p: [f64; 2],
+    /// That it got worse, unadjusted.
+    own_p: f64,
     pairs: usize,
 }
 
@@ -112,12 +114,26 @@ impl<'a> Comparison<'a> {
         );
     }
 
-    /// Side 0 is for the worse, and 1 for the better.
+    /// Side 0 is for the worse, and 1 for the better. Finding nothing in half the repeats needs no test.
+    fn has_changed(&self, change: &Change, side: usize) -> bool {
+        let has_collapsed =
+            change.medians[side].is_finite() && change.medians[1 - side].is_infinite();
+        has_collapsed || change.p[side] <= self.gate.alpha && self.matters(change, side)
+    }
+
+    fn matters(&self, change: &Change, side: usize) -> bool {
+        change.relative.iter().any(|&relative| [relative, -relative][side] > self.gate.threshold)
+    }
+
     fn changed(&self, side: usize) -> impl Iterator<Item = &Change<'a>> {
-        let matters = move |relative: &f64| [*relative, -relative][side] > self.gate.threshold;
+        self.changes.iter().filter(move |change| self.has_changed(change, side))
+    }
+
+    /// What would be worse but for the correction, as a change to only some of the repeats can be.
+    fn suspects(&self) -> impl Iterator<Item = &Change<'a>> {
         self.changes
             .iter()
-            .filter(move |c| c.p[side] <= self.gate.alpha && c.relative.iter().any(matters))
+            .filter(|c| c.own_p <= self.gate.alpha && self.matters(c, 0) && !self.has_changed(c, 0))
     }
 
     fn timed(&self) -> impl Iterator<Item = (String, [f64; 2])> {
@@ -163,6 +179,7 @@ impl<'a> Change<'a> {
             medians,
             relative: [medians, of(mean)].map(relative),
             p,
+            own_p: test.greater,
             pairs: pairs.len(),
         }
     }

@@ -68,7 +68,7 @@ impl Pen {
     /// About how long `text` is in DejaVu Sans, and rather more than less.
     pub fn width(&self, text: &str) -> f64 {
         let em = |c: char| match c {
-            'i' | 'j' | 'l' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '|' => 0.32,
+            'i' | 'j' | 'l' | 'I' | ' ' | '\u{a0}' | '.' | ',' | ':' | ';' | '\'' | '|' => 0.32,
             'f' | 't' | 'r' | '-' | '(' | ')' | '/' => 0.41,
             'a'..='l' | 'n'..='v' | 'x'..='z' | '0'..='9' | '_' => 0.63,
             'A'..='L' | 'N'..='V' | 'X'..='Z' => 0.76,
@@ -93,7 +93,7 @@ impl Pen {
     /// `text` broken at spaces into lines that fit `room`.
     pub fn wrapped(&self, text: &str, room: f64) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
-        for word in text.split_whitespace() {
+        for word in text.split(' ') {
             match lines.last_mut().filter(|line| self.width(&format!("{line} {word}")) <= room) {
                 Some(line) => *line += &format!(" {word}"),
                 None => lines.push(self.fitted(word, room)),

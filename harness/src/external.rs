@@ -81,7 +81,15 @@ impl External {
         let budget = self.depends_on_budget.then(|| search.remaining());
         child.send(&message::opening(search.space(), budget, seed));
         loop {
-            let line = self.next_line(child, lines)?;
+            let line = match self.next_line(child, lines) {
+                // A program that was told its budget need not ask once more to hear that it is spent.
+                Err(_)
+                    if search.remaining() == 0 && child.status().is_some_and(|s| s.success()) =>
+                {
+                    return Ok(Finish::Done);
+                }
+                line => line?,
+            };
             let Request::Ask { configurations, level, is_batch } =
                 Request::parse(&line, search.space())?
             else {

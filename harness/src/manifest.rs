@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, json};
 
 use crate::error::BadInput;
-use crate::journal::StrategyInfo;
+use crate::journal::{BenchmarkInfo, StrategyInfo};
 use crate::plan::{Plan, Planned, Skipped};
 use crate::provenance::Provenance;
 use crate::report::replace;
@@ -32,14 +32,22 @@ pub fn write(
     manifest["data_checksums"] =
         plan.benchmarks.iter().filter_map(checksum).collect::<Map<_, _>>().into();
     manifest["skipped"] = json!(plan.skipped);
+    // A manifest that cannot be read is being replaced anyway.
+    let before = Manifest::read(out).unwrap_or_default();
+    let earlier = before.suite.benchmarks.into_iter().chain(before.earlier);
+    manifest["earlier"] =
+        json!(earlier.filter_map(|earlier| earlier.beyond(plan)).collect::<Vec<_>>());
     replace(&out.join(FILE), format!("{manifest:#}\n").as_bytes())
 }
 
-/// What the last command in a folder meant to run and what it skipped, which no journal can say.
+/// What the commands in a folder meant to run and what the last one skipped, which no journal can say.
 #[derive(Default, Deserialize)]
 pub struct Manifest {
     suite: Suite,
     pub skipped: Vec<Skipped>,
+    /// What earlier commands planned beyond that.
+    #[serde(default)]
+    earlier: Vec<Benchmark>,
 }
 
 #[derive(Default, Deserialize)]
@@ -47,12 +55,28 @@ struct Suite {
     benchmarks: Vec<Benchmark>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Benchmark {
-    name: String,
-    budgets: Vec<usize>,
+    #[serde(flatten)]
+    info: BenchmarkInfo,
     repeats: usize,
     strategies: Vec<StrategyInfo>,
+}
+
+impl Benchmark {
+    /// What of it a new plan neither covers nor contradicts.
+    fn beyond(mut self, plan: &Plan) -> Option<Self> {
+        if let Some(new) = plan.benchmarks.iter().find(|new| new.info.name == self.info.name) {
+            self.strategies.retain(|old| {
+                let twin = new.contenders.iter().find(|new| new.label() == old.label);
+                new.info == self.info
+                    && twin.is_none_or(|twin| {
+                        twin.info == *old && new.benchmark.repeats < self.repeats
+                    })
+            });
+        }
+        (!self.strategies.is_empty()).then_some(self)
+    }
 }
 
 impl Manifest {
@@ -68,16 +92,18 @@ impl Manifest {
         })
     }
 
-    /// The benchmark, label, budget and repeat of every run of its plan.
+    /// The benchmark, label, budget and repeat of every planned run.
     pub fn runs(&self) -> impl Iterator<Item = (&str, &str, usize, usize)> {
-        self.suite.benchmarks.iter().flat_map(|Benchmark { name, budgets, repeats, strategies }| {
-            strategies.iter().flat_map(move |strategy| {
-                let repeats = move |&budget| {
-                    (0..MAX_REPEATS.min(*repeats))
-                        .map(move |repeat| (&**name, &*strategy.label, budget, repeat))
-                };
-                strategy.run_at(budgets).iter().flat_map(repeats)
-            })
-        })
+        self.suite.benchmarks.iter().chain(&self.earlier).flat_map(
+            |Benchmark { info: BenchmarkInfo { name, budgets, .. }, repeats, strategies }| {
+                strategies.iter().flat_map(move |strategy| {
+                    let repeats = move |&budget| {
+                        (0..MAX_REPEATS.min(*repeats))
+                            .map(move |repeat| (&**name, &*strategy.label, budget, repeat))
+                    };
+                    strategy.run_at(budgets).iter().flat_map(repeats)
+                })
+            },
+        )
     }
 }

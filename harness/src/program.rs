@@ -5,7 +5,7 @@ mod tail;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use sha2::{Digest, Sha256};
 
@@ -25,6 +25,8 @@ pub struct Program {
     pub timeout: Option<Duration>,
     /// The SHA-256 of each file that decides what it does, by its name as written.
     pub checksums: BTreeMap<String, String>,
+    /// The size and time that each had then.
+    stamps: BTreeMap<String, Stamp>,
     /// The user's own mark for changes that no file shows.
     pub version: Option<String>,
 }
@@ -32,8 +34,14 @@ pub struct Program {
 impl Program {
     pub fn new(words: Vec<String>, folder: &Path) -> Self {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder }.into();
-        let mut program =
-            Self { words, folder, timeout: None, checksums: BTreeMap::new(), version: None };
+        let mut program = Self {
+            words,
+            folder,
+            timeout: None,
+            checksums: BTreeMap::new(),
+            stamps: BTreeMap::new(),
+            version: None,
+        };
         for (index, word) in program.words.clone().iter().enumerate() {
             if if index == 0 { is_path(word) } else { is_script(word) } {
                 // What cannot be read is reported by `check`, or by the program itself.
@@ -46,13 +54,25 @@ impl Program {
     /// Makes a file's content part of what the program is.
     pub fn watch(&mut self, name: &str) -> std::io::Result<()> {
         let path = self.folder.join(name);
-        if !path.metadata()?.is_file() {
-            return Err(std::io::Error::other("it is not a file"));
-        }
-        let mut hash = Sha256::new();
-        std::io::copy(&mut std::fs::File::open(path)?, &mut hash)?;
-        self.checksums.insert(name.into(), format!("{:x}", hash.finalize()));
+        let (stamp, checksum) = (stamp(&path)?, checksum(&path)?);
+        self.stamps.insert(name.into(), stamp);
+        self.checksums.insert(name.into(), checksum);
         Ok(())
+    }
+
+    /// What a file edited in the middle of a suite gives must not be recorded as the old one's.
+    fn check_unchanged(&self) -> Result<(), String> {
+        let has_changed = |(name, then): &(&String, &Stamp)| {
+            let path = self.folder.join(name);
+            stamp(&path).ok() != Some(**then)
+                && checksum(&path).ok().as_ref() != self.checksums.get(*name)
+        };
+        match self.stamps.iter().find(has_changed) {
+            Some((name, _)) => {
+                Err(format!("`{name}` has changed since the suite started; run it again"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Why it could not start, as far as that can be told without starting it.
@@ -108,6 +128,22 @@ impl std::fmt::Display for Program {
         let start: String = line.chars().take(80).filter(|c| !c.is_control()).collect();
         write!(f, "{start}{}", if start.len() < line.len() { "…" } else { "" })
     }
+}
+
+type Stamp = (u64, SystemTime);
+
+fn stamp(path: &Path) -> std::io::Result<Stamp> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(std::io::Error::other("it is not a file"));
+    }
+    Ok((metadata.len(), metadata.modified()?))
+}
+
+fn checksum(path: &Path) -> std::io::Result<String> {
+    let mut hash = Sha256::new();
+    std::io::copy(&mut std::fs::File::open(path)?, &mut hash)?;
+    Ok(format!("{:x}", hash.finalize()))
 }
 
 fn is_path(word: &str) -> bool {

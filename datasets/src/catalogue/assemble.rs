@@ -65,8 +65,9 @@ impl Entry {
             )));
         }
         if columns.target.as_ref().is_some_and(|target| !target.eq_ignore_ascii_case(self.target)) {
-            (own.target, own.task) = (columns.target, columns.task);
+            (own.target, own.task) = (columns.target, None);
         }
+        own.task = columns.task.or(own.task);
         own.categorical.retain(|name| !columns.numeric.contains(name));
         own.categorical.extend(columns.categorical);
         own.numeric.extend(columns.numeric);

@@ -1,11 +1,12 @@
 //! Categories, numbered in sorted order so that no format or order of rows changes their codes.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Values;
 use super::column::Context;
 use super::notes::Notes;
+use super::set_aside::ENOUGH_ROWS;
 use crate::parse::number::{marks_missing, plain};
 use crate::parse::table::{MISSING, Texts};
 
@@ -25,11 +26,18 @@ fn distinct(texts: &Texts) -> (Vec<&str>, Vec<u32>) {
     (levels, codes)
 }
 
-/// Keeps the levels in use. Numbers are compared as numbers, so that 1 and 1.0 are one level and
-/// 10 comes after 9.
+/// Whether there are so many levels for these rows that most are seen only once.
+pub(super) fn are_rare(levels: &[String], rows: usize) -> bool {
+    (rows >= ENOUGH_ROWS / 2 && levels.len() == rows)
+        || (levels.len() >= ENOUGH_ROWS && 2 * levels.len() > rows)
+}
+
+/// Keeps the levels in use. Numbers are sorted as numbers, so that 10 comes after 9. With
+/// `by_value`, 1 and 1.0 are one level.
 pub(super) fn sorted(
     levels: &[impl AsRef<str>],
     codes: &[u32],
+    by_value: bool,
     is_missing: impl Fn(&str) -> bool,
 ) -> Values {
     let name = |level: usize| levels[level].as_ref();
@@ -41,10 +49,10 @@ pub(super) fn sorted(
         .collect();
     let are_numbers = used.iter().all(|(value, _)| !value.is_nan());
     used.sort_by(|a, b| match are_numbers {
-        true => a.0.total_cmp(&b.0),
+        true => a.0.total_cmp(&b.0).then(name(a.1).cmp(name(b.1))),
         false => name(a.1).cmp(name(b.1)),
     });
-    let same = |a: &(f64, usize), b: &(f64, usize)| match are_numbers {
+    let same = |a: &(f64, usize), b: &(f64, usize)| match are_numbers && by_value {
         true => a.0 == b.0,
         false => name(a.1) == name(b.1),
     };
@@ -59,9 +67,14 @@ pub(super) fn sorted(
 
 /// Every spelling is a level, even `NA`, which may be North America unless the others are numbers.
 pub(super) fn exact(context: &Context, texts: &Texts) -> Values {
-    let (levels, codes) = distinct(texts);
+    let (mut levels, codes) = distinct(texts);
     let are_numbers = levels.iter().all(|level| marks_missing(level) || plain(level).is_some());
-    sorted(&levels, &codes, |level| {
+    // A whole number gains ".0" on its way through a column of floats.
+    let spelled: HashSet<&str> = levels.iter().copied().collect();
+    for level in levels.iter_mut().filter(|_| are_numbers) {
+        *level = level.strip_suffix(".0").filter(|whole| spelled.contains(whole)).unwrap_or(level);
+    }
+    sorted(&levels, &codes, false, |level| {
         level.is_empty()
             || context.is_listed_missing(level)
             || (are_numbers && marks_missing(level))
@@ -69,7 +82,7 @@ pub(super) fn exact(context: &Context, texts: &Texts) -> Values {
 }
 
 /// Words that differ only in letter case are one level, spelled as most rows do. In codes of one or
-/// two letters, such as genotypes, the case may be the meaning.
+/// two letters, such as genotypes, the case may be the meaning, but not in Y/N, T/F or M/F.
 pub(super) fn folded(context: &Context, name: &str, texts: &Texts, notes: &mut Notes) -> Values {
     let (mut levels, codes) = distinct(texts);
     if levels.contains(&"NA") {
@@ -82,7 +95,10 @@ pub(super) fn folded(context: &Context, name: &str, texts: &Texts, notes: &mut N
         spellings.entry(level.to_lowercase()).or_default().push(index);
     }
     if !context.curated && spellings.values().any(|group| group.len() > 1) {
-        if spellings.keys().all(|level| level.chars().count() <= 2) {
+        let is_answer = |level: &String| ["y", "n", "t", "f", "m"].contains(&level.as_str());
+        if spellings.keys().all(|level| level.chars().count() <= 2)
+            && !spellings.keys().all(is_answer)
+        {
             notes.remark(name, "codes that differ only in letter case are kept apart");
         } else {
             notes.remark(
@@ -96,7 +112,7 @@ pub(super) fn folded(context: &Context, name: &str, texts: &Texts, notes: &mut N
             }
         }
     }
-    sorted(&levels, &codes, |level| context.is_missing(level))
+    sorted(&levels, &codes, true, |level| context.is_missing(level))
 }
 
 pub(super) fn of_numbers(values: &[f64]) -> Values {

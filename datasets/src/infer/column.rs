@@ -81,7 +81,7 @@ impl<'a> Context<'a> {
                 Values::Categories { levels: levels.clone(), codes: codes.clone() }
             }
             (Cells::Nominal { levels, codes }, _) => {
-                categories::sorted(levels, codes, |level| self.is_listed_missing(level))
+                categories::sorted(levels, codes, false, |level| self.is_listed_missing(level))
             }
         };
         Ok(match (self.check_numbers(name, values, role)?, role) {

@@ -48,6 +48,13 @@ pub(super) fn read(
             }
         },
     };
+    // With dashes, as in 24-01-15, a year of two digits comes first as often as last.
+    let by_year = with(DateOrder::Ymd).unwrap_or_default();
+    let differs = |&row: &usize| by_year[row].to_bits() != values[row].to_bits();
+    if let Some(row) = (0..by_year.len()).find(differs).filter(|&row| texts.get(row).contains('-'))
+    {
+        return fault(row, "could have its year first or last; set `dates` to ymd, dmy or mdy");
+    }
     notes.remark(name, &format!("dates are read with the {order} first (see `dates`)"));
     Ok(Some(values))
 }

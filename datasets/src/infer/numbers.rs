@@ -31,9 +31,9 @@ pub(super) fn read(
     }
     if let Some((figures, unit)) = without_unit(context, texts) {
         notes.remark(name, &format!("read as numbers, without the unit {}", quoted(unit)));
-        return read_figures(context, name, &figures, notes);
+        return read_figures(context, name, &figures, Some(unit), notes);
     }
-    read_figures(context, name, texts, notes)
+    read_figures(context, name, texts, None, notes)
 }
 
 /// Whatever is no number counts as missing.
@@ -50,7 +50,7 @@ pub(super) fn forced(
         notes.remark(name, &format!("{words} cells are no numbers, and count as missing"));
     }
     let figures = texts.iter().map(|cell| if is_number(cell) { cell } else { "" }).collect();
-    let values = read_figures(context, name, &figures, notes)?;
+    let values = read_figures(context, name, &figures, measures.as_ref().map(|m| m.1), notes)?;
     Ok(Values::Numbers(values.unwrap_or_else(|| vec![f64::NAN; texts.rows()])))
 }
 
@@ -69,6 +69,7 @@ fn read_figures(
     context: &Context,
     name: &str,
     texts: &Texts,
+    unit: Option<&str>,
     notes: &mut Notes,
 ) -> Result<Option<Vec<f64>>, String> {
     let with = |decimal| context.parse_all(texts, |cell| number(cell, decimal));
@@ -90,7 +91,7 @@ fn read_figures(
         }
         (Ok(values), Err(_)) => (Decimal::Point, values),
         (Err(_), Ok(values)) => (Decimal::Comma, values),
-        (Ok(by_point), Ok(by_comma)) => match settle(context, texts) {
+        (Ok(by_point), Ok(by_comma)) => match settle(context, texts, unit) {
             Some(Decimal::Point) => {
                 if context.table.delimiter.is_some_and(|delimiter| delimiter != b',') {
                     notes.remark(name, "read with decimal points (see `decimal`)");
@@ -117,22 +118,26 @@ fn read_figures(
 }
 
 /// For a column in which every mark has three digits after it, as in 1,234.
-fn settle(context: &Context, texts: &Texts) -> Option<Decimal> {
+fn settle(context: &Context, texts: &Texts, unit: Option<&str>) -> Option<Decimal> {
     let has_commas = texts.iter().any(|cell| cell.contains(','));
     let delimiter = context.table.delimiter;
+    // Grouping leaves just the numbers below 1000 without a mark.
+    let bare: Vec<f64> =
+        texts.iter().filter(|cell| !cell.contains('.')).filter_map(plain).collect();
+    let looks_grouped = !bare.is_empty() && bare.iter().all(|value| value.abs() < 1000.0);
     let Evidence { point, comma } = *context.evidence.get_or_init(|| gather(context));
     match (point, comma) {
+        // Semicolons are what spreadsheets write where the comma is the decimal mark.
+        (true, false) if !has_commas && looks_grouped && delimiter == Some(b';') => None,
         (true, false) => Some(Decimal::Point),
         (false, true) if has_commas || delimiter != Some(b',') => Some(Decimal::Comma),
         (_, true) => None,
-        // Semicolons are what spreadsheets write where the comma is the decimal mark.
-        _ if !has_commas => (delimiter != Some(b';')).then_some(Decimal::Point),
-        _ => {
-            // Grouping leaves just the numbers below 1000 without a comma.
-            let bare: Vec<f64> = texts.iter().filter_map(plain).collect();
-            let groups = !bare.is_empty() && bare.iter().all(|value| value.abs() < 1000.0);
-            (delimiter == Some(b',') && groups).then_some(Decimal::Point)
+        _ if has_commas => {
+            let is_price = matches!(unit, Some("$" | "US$" | "£"));
+            (delimiter == Some(b',') && (looks_grouped || is_price)).then_some(Decimal::Point)
         }
+        _ if delimiter == Some(b';') => None,
+        _ => (!looks_grouped || delimiter.is_none_or(|d| d == b',')).then_some(Decimal::Point),
     }
 }
 

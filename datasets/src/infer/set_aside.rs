@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
-use super::Values;
 use super::column::{Context, Role};
 use super::notes::Notes;
+use super::{Values, categories};
 use crate::Kind;
 use crate::parse::limits::MAX_LEVELS;
 use crate::parse::table::{Cells, quoted};
 
 /// In fewer rows, values may all differ or count up by chance.
-const ENOUGH_ROWS: usize = 20;
+pub(super) const ENOUGH_ROWS: usize = 20;
 
 const IDENTIFIER_WORDS: [&str; 8] = ["id", "index", "idx", "key", "no", "nr", "row", "#"];
 
@@ -75,8 +75,7 @@ impl Feature {
         let (kind, why) = match values {
             Values::Categories { levels, .. } if self.role == Role::Inferred || context.curated => {
                 let is_declared = self.role != Role::Inferred || !matches!(cells, Cells::Text(_));
-                let are_rare = (present >= ENOUGH_ROWS / 2 && levels.len() == present)
-                    || (levels.len() >= ENOUGH_ROWS && 2 * levels.len() > present);
+                let are_rare = categories::are_rare(levels, present);
                 let is_guessed = are_rare && !(context.curated && is_declared);
                 if levels.len() <= MAX_LEVELS && !is_guessed {
                     return None;
@@ -87,7 +86,7 @@ impl Feature {
                     true => (Kind::Text, "free text"),
                     false => (
                         Kind::Identifier,
-                        "identifiers, with too many distinct values (see `categorical`)",
+                        "identifiers, with too many distinct values (see `categorical` and `numeric`)",
                     ),
                 }
             }
@@ -112,6 +111,7 @@ fn is_named_as_identifier(name: &str) -> bool {
     let words: Vec<&str> = lower.split([' ', '_', '-', '.']).filter(|w| !w.is_empty()).collect();
     words.iter().all(|word| IDENTIFIER_WORDS.contains(word))
         || words.contains(&"id")
+        || words.last().is_some_and(|last| ["no", "nr", "number", "key", "#"].contains(last))
         || ["Id", "ID"]
             .iter()
             .filter_map(|end| name.strip_suffix(end))
@@ -125,11 +125,12 @@ fn are_distinct_and_whole(numbers: &[f64]) -> bool {
     present().all(|number| number.fract() == 0.0) && 10 * distinct.len() >= 9 * present().count()
 }
 
-/// From 0 or 1 upwards, with no more than the few gaps that dropped rows leave.
+/// Upwards from 0 or 1, or from beyond any year, with no more than the few gaps that dropped rows leave.
 fn counts_rows(numbers: &[f64]) -> bool {
+    let start = numbers.first().copied().filter(|&first| first > 3000.0).unwrap_or(0.0);
     numbers.len() >= ENOUGH_ROWS
         && numbers[0] >= 0.0
         && numbers.iter().all(|number| number.fract() == 0.0)
         && numbers.is_sorted_by(|a, b| a < b)
-        && numbers[numbers.len() - 1] <= 1.1 * numbers.len() as f64
+        && numbers[numbers.len() - 1] - start <= 1.1 * numbers.len() as f64
 }

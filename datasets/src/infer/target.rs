@@ -56,6 +56,18 @@ pub(super) fn read(
         values => values,
     };
     let (task, inferred) = match &values {
+        Values::Categories { levels, .. }
+            if categories::are_rare(levels, context.table.rows - values.missing()) =>
+        {
+            let word = levels.iter().find(|level| !is_number(level)).unwrap_or(&levels[0]);
+            return Err(format!(
+                "the target {} has {} different values, too many for classes, and {} is no number; \
+                 correct such cells, list the column in `numeric` to drop their rows, or set `task`",
+                quoted(name),
+                levels.len(),
+                quoted(word)
+            ));
+        }
         Values::Categories { levels, .. } => (
             Task::Classification,
             format!("has {} classes, so this is classification", levels.len()),

@@ -1,11 +1,11 @@
 //! CSV, TSV and their relatives, with whatever a spreadsheet leaves around the table.
 
 mod dialect;
+mod footer;
 mod records;
 
 use self::records::{Record, Records};
 use super::limits::check_shape;
-use super::number::{is_number, marks_missing, split_unit};
 use super::table::{Cells, Table, Texts, quoted};
 
 /// Where the column names are.
@@ -16,8 +16,6 @@ pub enum Header {
     /// Nowhere: every row is data.
     Absent,
 }
-
-const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
 
 /// Finds the delimiter and the header where they are not given.
 pub fn parse(text: &str, delimiter: Option<u8>, header: Option<Header>) -> Result<Table, String> {
@@ -58,7 +56,12 @@ pub fn parse(text: &str, delimiter: Option<u8>, header: Option<Header>) -> Resul
     };
     let needed = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let (header_line, mut columns) = (record.line, vec![Texts::default(); names.len()]);
+    let mut repeated_headers = 0;
     while records.read(&mut record)? {
+        if record.cells().eq(&names) {
+            repeated_headers += 1;
+            continue;
+        }
         if record.width() < needed || record.cells().skip(names.len()).any(|c| !c.is_empty()) {
             return Err(ragged(&record, needed, header_line));
         }
@@ -67,10 +70,15 @@ pub fn parse(text: &str, delimiter: Option<u8>, header: Option<Header>) -> Resul
         columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
         table.lines.push(record.line);
     }
-    if ends_in_totals(&columns) {
-        columns.iter_mut().for_each(Texts::pop);
-        let line = table.lines.pop().unwrap_or_default();
-        table.notices.push(format!("line {line} is a row of totals, and is skipped"));
+    if repeated_headers > 0 {
+        table.notices.push(format!("rows that repeat the header are skipped: {repeated_headers}"));
+    }
+    if let Some(row) = footer::start(&columns) {
+        let below = if row + 1 < table.lines.len() { ", with the notes below it" } else { "" };
+        table
+            .notices
+            .push(format!("line {} is a row of totals, and is skipped{below}", table.lines[row]));
+        table.lines.drain(row..).for_each(|_| columns.iter_mut().for_each(Texts::pop));
     }
     if table.lines.is_empty() {
         return Err("has no rows below its header".into());
@@ -99,18 +107,4 @@ fn ragged(record: &Record, needed: usize, header_line: u32) -> String {
         quoted(record.cells().next().unwrap_or_default()),
         record.width(),
     )
-}
-
-/// The last row holds figures and one word for a total, which its column has nowhere else.
-fn ends_in_totals(columns: &[Texts]) -> bool {
-    let Some(last) = columns.first().and_then(|column| column.rows().checked_sub(1)) else {
-        return false;
-    };
-    let is_word =
-        |cell: &str| !marks_missing(cell) && !is_number(cell) && split_unit(cell).is_none();
-    let mut worded = columns.iter().filter(|column| is_word(column.get(last)));
-    let (Some(column), None) = (worded.next(), worded.next()) else { return false };
-    let label = column.get(last);
-    TOTALS.iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
-        && column.iter().filter(|&cell| cell == label).count() == 1
 }

@@ -22,14 +22,17 @@ fn feature(word: &str) -> Option<(usize, f64)> {
     Some((index.parse().ok()?, plain(value).or(missing)?))
 }
 
-/// A row of zeros is a label alone, so the first row with more words decides.
+/// A row of zeros is a label alone, so the first row with more words decides. If its label is a word
+/// too, it may be a title with a time in it, and the rows after it must fit as well.
 pub fn is_libsvm(text: &str) -> bool {
-    let mut lines = content(text).map(|(line, _)| line).take(100);
-    lines
-        .find(|line| plain(line).is_none())
-        .and_then(|l| features(l).next())
-        .and_then(feature)
-        .is_some()
+    let lines = || content(text).map(|(line, _)| line).take(100);
+    let fits = |line: &str| {
+        !line.contains([',', ';']) && features(line).all(|word| feature(word).is_some())
+    };
+    lines().find(|line| plain(line).is_none()).is_some_and(|line| {
+        features(line).next().and_then(feature).is_some()
+            && (!line.starts_with(char::is_alphabetic) || lines().take(3).all(fits))
+    })
 }
 
 /// The columns are `x1`, `x2`… (from `x0` if the file counts from 0), and then `label`.

@@ -74,7 +74,9 @@ fn legacy(
              or set `encoding` (such as windows-1251, gbk, shift_jis or euc-kr)"
         ));
     }
-    if should_be_utf8 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+    // An accented capital before a curly quote is valid UTF-8 by chance, for a letter in this range.
+    let is_meant = |c: char| !c.is_ascii() && !('\u{180}'..'\u{800}').contains(&c);
+    if should_be_utf8 || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(is_meant)) {
         return Err(format!(
             "line {line} is not UTF-8, though the rest seems to be; retype that line, \
              or set `encoding`"

@@ -14,3 +14,4 @@ mod properties;
 mod resample;
 mod server;
 mod setbacks;
+mod spreadsheets;

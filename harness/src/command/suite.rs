@@ -104,7 +104,7 @@ pub fn carry_out(
     let (folder, provenance) = (Folder::open(out)?, Provenance::here(device));
     // Reading journals and drawing figures are bound by --jobs too.
     let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs).build()?;
-    let announce = || manifest::write(out, name, scale, plan, &provenance, jobs);
+    let announce = || folder.in_turn(|| manifest::write(out, name, scale, plan, &provenance, jobs));
     let executed = running::execute(plan, shard, &folder, engine, &provenance, &threads, announce)?;
     let (broken, trained) = (executed.broken.len(), executed.trained);
     // In turn, so that of shards that end together, the one that has seen most writes last.

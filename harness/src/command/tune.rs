@@ -31,7 +31,9 @@ pub fn execute(args: &TuneArgs, roster: &Roster) -> anyhow::Result<()> {
     let (name, text) = suite_file::write(args, &data, &loaded, roster)?;
     let out = args.run.out_or("tune", &file_stem(&name));
     let path = out.join("suite.toml");
-    let suite = Suite::of_text(&path, &text, roster)?;
+    let mut suite = Suite::of_text(&path, &text, roster)?;
+    // The file is saved only once it is known to run, so an error cannot point into it.
+    suite.benchmarks[0].place = "tune".into();
     let (engine, device) = device::open(args.device)?;
     let plan = Plan::new(&suite, &mut store, &engine, true)?;
     let Some(planned) = plan.benchmarks.first() else {

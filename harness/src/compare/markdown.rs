@@ -38,7 +38,7 @@ impl Comparison<'_> {
         let blind = self.changes.iter().filter(|change| change.pairs < needed).count();
         parts.extend((blind > 0).then(|| format!("**Too few repeats to tell** in {blind} of them: it takes {needed} before any change can be significant.")));
 
-        let changes = |side: usize| {
+        let changes = |listed: &mut dyn Iterator<Item = &Change>, side: usize| {
             let row = |change: &Change| {
                 let names = [
                     change.benchmark.into(),
@@ -56,7 +56,7 @@ impl Comparison<'_> {
                 caption,
                 &["benchmark", "strategy"],
                 &["budget", "baseline", "new", "median", "mean", "p"],
-                self.changed(side).map(row).collect(),
+                listed.map(row).collect(),
             )
         };
         let time = |(what, [old, new]): (String, [f64; 2])| {
@@ -69,10 +69,11 @@ impl Comparison<'_> {
             "Seconds for one repeat at the largest budgets, comparable only on like machines. {gated}"
         );
         for (title, body) in [
-            ("Worse", changes(0)),
+            ("Worse", changes(&mut self.changed(0), 0)),
             ("Missing from the new results", list(&self.missing)),
             ("Not comparable", list(&self.incomparable)),
-            ("Better", changes(1)),
+            ("Worse only without the correction", changes(&mut self.suspects(), 0)),
+            ("Better", changes(&mut self.changed(1), 1)),
             ("Not in the baseline", list(&self.added)),
             (
                 "Timing",

@@ -13,6 +13,18 @@ pub enum Shape {
     Diamond,
 }
 
+impl Shape {
+    /// For a radius of 1; a circle has none.
+    pub fn corners(self) -> &'static [Point] {
+        match self {
+            Self::Circle => &[],
+            Self::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
+            Self::Triangle => &[(0.0, -1.2), (1.1, 0.8), (-1.1, 0.8)],
+            Self::Diamond => &[(0.0, -1.25), (1.05, 0.0), (0.0, 1.25), (-1.05, 0.0)],
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Marker {
     pub shape: Shape,
@@ -26,24 +38,19 @@ impl Canvas {
     pub fn marker(&mut self, (x, y): Point, Marker { shape, colour, is_filled, radius }: Marker) {
         const OUTLINE: f64 = 1.3;
         let fill = if is_filled { colour } else { "#ffffff" };
-        let corners: &[Point] = match shape {
-            Shape::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
-            Shape::Triangle => &[(0.0, -1.2), (1.1, 0.8), (-1.1, 0.8)],
-            Shape::Diamond => &[(0.0, -1.25), (1.05, 0.0), (0.0, 1.25), (-1.05, 0.0)],
-            Shape::Circle => {
-                return self.0.add(Primitive::Circle {
-                    cx: x,
-                    cy: y,
-                    r: radius,
-                    fill: fill.into(),
-                    fill_opacity: None,
-                    stroke: (!is_filled).then(|| Color::from(colour)),
-                    stroke_width: (!is_filled).then_some(OUTLINE),
-                });
-            }
-        };
+        if shape.corners().is_empty() {
+            return self.0.add(Primitive::Circle {
+                cx: x,
+                cy: y,
+                r: radius,
+                fill: fill.into(),
+                fill_opacity: None,
+                stroke: (!is_filled).then(|| Color::from(colour)),
+                stroke_width: (!is_filled).then_some(OUTLINE),
+            });
+        }
         let corners: Vec<Point> =
-            corners.iter().map(|c| (x + radius * c.0, y + radius * c.1)).collect();
+            shape.corners().iter().map(|c| (x + radius * c.0, y + radius * c.1)).collect();
         self.path(super::path(&corners) + "Z", Some(fill), Some((colour, OUTLINE)), None);
     }
 }

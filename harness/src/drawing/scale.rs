@@ -96,7 +96,8 @@ fn without_noise(number: f64) -> f64 {
 /// All in one notation.
 fn labelled(numbers: Vec<f64>) -> Vec<(f64, String)> {
     let is_plain = numbers.iter().all(|&n| n == 0.0 || (1e-3..1e5).contains(&n.abs()));
-    let label = |n: f64| if is_plain || n == 0.0 || n == 1.0 { n.to_string() } else { format!("{n:e}") };
+    let label =
+        |n: f64| if is_plain || n == 0.0 || n == 1.0 { n.to_string() } else { format!("{n:e}") };
     numbers.into_iter().map(|n| (n, label(n).replace('-', "−"))).collect()
 }
 

@@ -45,7 +45,7 @@ pub enum Request {
 #[serde(deny_unknown_fields)]
 struct Written {
     ask: Option<Json>,
-    level: Option<u64>,
+    level: Option<f64>,
     #[serde(default)]
     done: bool,
 }
@@ -70,7 +70,9 @@ impl Request {
         };
         match (written.level, space.fidelity()) {
             (Some(_), None) => return Err("asked for a `level`, and there is no fidelity".into()),
-            (Some(level), Some(f)) if !(f.low()..=f.full()).contains(&level) => {
+            (Some(level), Some(f))
+                if level.fract() != 0.0 || !(f.low() as f64..=f.full() as f64).contains(&level) =>
+            {
                 return Err(format!(
                     "asked for level {level}, outside {} to {}",
                     f.low(),
@@ -81,7 +83,7 @@ impl Request {
         }
         let configurations =
             asked.iter().map(|one| configuration(one, space)).collect::<Result<_, _>>()?;
-        Ok(Self::Ask { configurations, level: written.level, is_batch })
+        Ok(Self::Ask { configurations, level: written.level.map(|level| level as u64), is_batch })
     }
 }
 

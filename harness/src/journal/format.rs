@@ -260,7 +260,11 @@ impl Score<Map<String, Json>> {
         };
         let names = benchmark.names().take(self.params.len().max(benchmark.space.len()));
         let configuration = names.map(value).collect::<Result<_, _>>()?;
+        if self.seconds < 0.0 || strategy_seconds < 0.0 {
+            return Err("a time is negative".into());
+        }
         let outcome = match self.status {
+            Status::Ok { errors } if errors.is_empty() => return Err("it has no error".into()),
             Status::Ok { errors } => Outcome::scored(errors),
             Status::Failed { cause } => Outcome::failed(cause),
         };

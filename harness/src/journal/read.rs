@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Context;
 use serde_json::Value as Json;
+use strategies::Domain;
 
 use super::Journal;
 use super::format::{FORMAT, Header, Line};
@@ -43,8 +44,11 @@ impl Journal {
             );
             return Err(BadInput(format!("{}:1: this journal {message}", path.display())).into());
         }
-        let Header { identity, provenance, .. } =
+        let Header { identity, provenance, format } =
             serde_json::from_value(header).map_err(|e| damaged(1, cause(&e)))?;
+        let domains = identity.benchmark.domains().filter(|_| format > 0);
+        let domains =
+            domains.ok_or_else(|| damaged(1, "its format or its space is not valid".into()))?;
         if !identity.benchmark.budgets.contains(&identity.budget)
             || identity.readings().contains(&0)
         {
@@ -54,14 +58,14 @@ impl Journal {
         for (line, number) in lines.zip(2..) {
             let parsed = serde_json::from_slice(line).map_err(|error| cause(&error));
             parsed
-                .and_then(|parsed| journal.accept(parsed))
+                .and_then(|parsed| journal.accept(parsed, &domains))
                 .map_err(|cause| damaged(number, cause))?;
             journal.length += line.len() as u64;
         }
         Ok(Some(journal))
     }
 
-    fn accept(&mut self, line: Line) -> Result<(), String> {
+    fn accept(&mut self, line: Line, domains: &[Domain]) -> Result<(), String> {
         if self.finished {
             return Err("a line follows the end of the run".into());
         }
@@ -91,7 +95,15 @@ impl Journal {
         if !(1..=most).contains(&key) || records.contains_key(&key) {
             return Err(format!("number {key} is repeated or outside the budget"));
         }
-        records.insert(key, score.into_record(&self.identity.benchmark, seconds)?);
+        let record = score.into_record(&self.identity.benchmark, seconds)?;
+        if domains
+            .iter()
+            .zip(&record.configuration)
+            .any(|(domain, value)| domain.admit(value).is_none())
+        {
+            return Err("a value lies outside the space".into());
+        }
+        records.insert(key, record);
         Ok(())
     }
 }

@@ -66,7 +66,10 @@ impl Writer {
         file.set_len(journal.length)
             .and_then(|()| file.seek(SeekFrom::End(0)))
             .with_context(cannot)?;
-        Ok(Claim::Taken(Self { journal, file, pending, flushed: Instant::now() }))
+        let mut writer = Self { journal, file, pending, flushed: Instant::now() };
+        // The header is what tells other processes which definitions are in use here.
+        writer.flush()?;
+        Ok(Claim::Taken(writer))
     }
 
     pub fn trial(&mut self, number: usize, record: Record) {

@@ -22,6 +22,7 @@ pub struct Child {
 
 impl Child {
     pub fn start(program: &Program, arguments: &[String]) -> Result<(Self, ChildStdout), String> {
+        program.check_unchanged()?;
         Self::spawn(program, arguments).map_err(|error| {
             let hint = match error.kind() {
                 std::io::ErrorKind::NotFound => "; if it is a script, check its #! line",
@@ -76,6 +77,11 @@ impl Child {
             std::thread::sleep((start.elapsed() / 50).clamp(PAUSES.0, PAUSES.1));
         }
         let status = self.status();
+        if status.is_some_and(was_told_to_end) {
+            // A scheduler signals every process of a job. If the harness's own signal is on its way,
+            // it must come before this is recorded as the trial's failure.
+            std::thread::sleep(Duration::from_secs(2));
+        }
         self.kill();
         status
     }
@@ -103,6 +109,24 @@ impl Drop for Child {
     }
 }
 
+/// By a hang-up, an interrupt, a kill or a termination, directly or as a shell reports it.
+fn was_told_to_end(status: ExitStatus) -> bool {
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    #[cfg(not(unix))]
+    let signal = None;
+    matches!(signal.or(status.code().map(|code| code.wrapping_sub(128))), Some(1 | 2 | 9 | 15))
+}
+
+/// Whether the harness was started with this signal ignored, as by `nohup`. Only Linux tells.
+#[cfg(unix)]
+fn may_be_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok())
+        .is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
+}
+
 #[cfg(unix)]
 fn kill_group(leader: u32) {
     use rustix::process::{Pid, Signal, kill_process_group};
@@ -115,12 +139,13 @@ fn kill_group(leader: u32) {
 #[cfg(not(unix))]
 fn kill_group(_: u32) {}
 
-/// From now on, Ctrl-C and SIGTERM end every running program, print `farewell`, and end the
+/// From now on, Ctrl-C, SIGTERM and a hang-up end every running program, print `farewell`, and end the
 /// harness as they otherwise would. A terminal's Ctrl-C does not reach other groups by itself.
 #[cfg(unix)]
 pub fn end_with_the_harness(farewell: &'static str) -> std::io::Result<()> {
-    use signal_hook::consts::{SIGINT, SIGTERM};
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    let others = [SIGHUP, SIGQUIT].into_iter().filter(|&signal| !may_be_ignored(signal));
+    let mut signals = signal_hook::iterator::Signals::new(others.chain([SIGINT, SIGTERM]))?;
     std::thread::Builder::new().spawn(move || {
         let Some(signal) = signals.forever().next() else { return };
         // The lock is never given back. So no trial that is ended here gets to be recorded as

@@ -73,7 +73,7 @@ pub fn of_benchmark(summary: &Summary) -> String {
     if best.verdict == Verdict::Untested {
         let (needed, repeats) = (pairs_needed(others.len()), best.readings.len());
         let have = match best.is_deterministic && repeats >= needed {
-            true => format!("the {repeats} here are all the same run"),
+            true => format!("the {repeats} here all found the very same"),
             false => format!(
                 "there {} {}",
                 if repeats == 1 { "is" } else { "are" },
@@ -85,14 +85,13 @@ pub fn of_benchmark(summary: &Summary) -> String {
             rows.len()
         );
     }
-    let level = named(|row| row.verdict.is_bold())
-        .map(|labels| format!("; not significantly worse: {labels}"));
+    let level = named(|row| row.verdict.is_bold()).map(|labels| format!(", {labels}"));
     let untested = named(|row| row.verdict == Verdict::Untested)
-        .map(|labels| format!("; too few different repeats to tell: {labels}"));
+        .map(|labels| format!(". Too few different repeats to tell: {labels}"));
     if level.is_some() || untested.is_some() {
         let rest = level.unwrap_or_default() + &untested.unwrap_or_default();
         return format!(
-            "No single winner at a budget of {budget}. {} has the lowest median{rest}.",
+            "No single winner at a budget of {budget}. Best or not significantly worse: {}{rest}.",
             best.label
         );
     }

@@ -10,7 +10,7 @@ use crate::text::{file_stem, p_value, rounded};
 use strategies::Value;
 
 const BOLD: &str = "Bold: not significantly worse than the best (two-sided Wilcoxon signed-rank test paired by repeat, Holm's correction for each budget, 5 % level).";
-const NO_BOLD: &str = "There are too few repeats or strategies to tell, so nothing is bold.";
+const NO_BOLD: &str = "There are too few different results to tell, so nothing is bold.";
 
 pub fn all(summary: &Summary) -> [Table; 3] {
     [errors(summary), details(summary), configurations(summary)]
@@ -34,6 +34,15 @@ fn bold_means<'a>(mut rows: impl Iterator<Item = &'a Row<'a>>) -> &'static str {
     if rows.any(|row| row.verdict.is_bold()) { BOLD } else { NO_BOLD }
 }
 
+/// Above the minimum where that is known, since four digits of the value itself would hide most of it.
+fn shown(summary: &Summary, error: f64) -> f64 {
+    summary.info.minimum.map_or(error, |minimum| (error - minimum).max(0.0))
+}
+
+fn error_name(summary: &Summary) -> String {
+    summary.info.error_name() + summary.info.minimum.map_or("", |_| " above the minimum")
+}
+
 fn errors(summary: &Summary) -> Table {
     let budgets = &summary.info.budgets;
     let column = |budget: &usize| {
@@ -42,6 +51,7 @@ fn errors(summary: &Summary) -> Table {
     };
     let cell = |row: &Row| {
         let Estimate { median, low, high } = row.error;
+        let [median, low, high] = [median, low, high].map(|error| shown(summary, error));
         let text = match row.readings.len() == 1 || row.is_deterministic {
             true => error_text(median),
             false => format!("{} ({}, {})", error_text(median), error_text(low), error_text(high)),
@@ -61,9 +71,10 @@ fn errors(summary: &Summary) -> Table {
         std::iter::once(Cell::text(label)).chain(cells).collect()
     };
     let caption = format!(
-        "the best {} within each budget, as the median of {} with its 95 % bootstrap interval, which a single run lacks. {}",
-        summary.info.error_name(),
+        "the best {} within each budget, as the median of {} with {} where they differ. {}",
+        error_name(summary),
         summary.repeats(),
+        summary.interval(),
         bold_means(summary.rows.iter())
     );
     let columns = std::iter::once(Column::text("strategy")).chain(budgets.iter().map(column));
@@ -81,7 +92,7 @@ fn details(summary: &Summary) -> Table {
     let row = |row: &&Row| {
         let mut cells = vec![
             Cell::text(row.label),
-            Cell::error(row.error.median).bold_if(row.verdict.is_bold()),
+            Cell::error(shown(summary, row.error.median)).bold_if(row.verdict.is_bold()),
         ];
         cells.extend(row.test_median().map(Cell::error));
         cells.extend(match row.verdict {
@@ -98,6 +109,9 @@ fn details(summary: &Summary) -> Table {
         let own = row.median(|reading| reading.own_seconds);
         cells.push(Cell::shown(format!("{own:.3}"), &[own]));
         cells.extend(random.map(|random| match trials_to_match(summary, row, random) {
+            Some(trials) if trials.is_finite() && row.series.strategy.depends_on_budget => {
+                Cell::shown(format!("≤ {trials}"), &[trials])
+            }
             Some(trials) if trials.is_finite() => Cell::tenths(trials),
             Some(never) => Cell::shown(format!("> {}", row.budget), &[never]),
             None => Cell::default(),
@@ -107,10 +121,10 @@ fn details(summary: &Summary) -> Table {
     let caption = format!(
         "a budget of {}. Medians of the {}{}. p and effect (the rank-biserial correlation; 1 is worse in every repeat) are against the best. Identical repeats count once. Spent and failed are mean costs in trials, and own s is the strategy's own time for a run.{} {}",
         info.largest_budget(),
-        info.error_name(),
+        error_name(summary),
         if info.has_test_rows { ", and of the chosen configurations' test error" } else { "" },
         random
-            .map_or("", |_| " To match: the median cost of reaching random search's final error."),
+            .map_or("", |_| " To match: the median cost of reaching random search's final error; ≤ where it is known at whole budgets only."),
         bold_means(standings.iter().copied()),
     );
     table(summary, "+details", &caption, columns, standings.iter().map(row).collect())
@@ -153,26 +167,26 @@ fn configurations(summary: &Summary) -> Table {
             row.readings.iter().min_by(|a, b| a.1.error.total_cmp(&b.1.error))?;
         let run = row.series.runs_at(row.budget).find(|run| run.identity.repeat == repeat)?;
         let values = &run.chosen(row.budget)?.configuration;
-        let shown = info.names().zip(values).map(|(name, value)| match value {
+        let named = info.names().zip(values).map(|(name, value)| match value {
             Value::Float(real) => format!("{name} = {}", rounded(*real)),
             _ => format!("{name} = {value}"),
         });
         let stored =
             vec![serde_json::json!(crate::journal::Params(info, values, None)).to_string()];
         let configuration =
-            Cell { text: shown.collect::<Vec<_>>().join(", "), stored, ..Cell::default() };
+            Cell { text: named.collect::<Vec<_>>().join(", "), stored, ..Cell::default() };
         let cells = [
             Cell::text(row.label),
             configuration,
             Cell::tenths(repeat as f64),
-            Cell::error(reading.error),
+            Cell::error(shown(summary, reading.error)),
         ];
         Some(cells.into_iter().chain(reading.test_error.map(Cell::error)).collect())
     };
     let caption = format!(
         "each strategy's best configuration of all repeats at a budget of {}, with its {}{}. The best of many is a lucky one, so do not compare strategies by it.",
         info.largest_budget(),
-        info.error_name(),
+        error_name(summary),
         if info.has_test_rows { " and its test error" } else { "" },
     );
     table(

@@ -97,11 +97,13 @@ fn chart(document: &Document, Section { summary, .. }: &Section) -> Json {
             .points
             .iter()
             .map(|p| json!([p.x, short(p.y.median), short(p.y.low), short(p.y.high)]));
-        let stroke = document.looks.of(curve.label).stroke;
+        let look = document.looks.of(curve.label);
         json!({
             "label": curve.label,
-            "colour": stroke.colour,
-            "dashes": stroke.dashes,
+            "colour": look.stroke.colour,
+            "dashes": look.stroke.dashes,
+            "corners": look.marker.shape.corners(),
+            "isFilled": look.marker.is_filled,
             "isLine": curve.is_line(),
             "isShown": index < LEADERS || curve.label == "random" || curves.len() <= LEADERS + 2,
             "points": points.collect::<Json>(),

@@ -65,7 +65,16 @@ fn failures(benchmark: &BenchmarkResults) -> Option<String> {
     let (commonest, _) = causes.iter().max_by_key(|(_, count)| **count)?;
     let (failed, all) = (causes.values().sum::<usize>(), trials.count());
     let unranked = if failed == all { ", so it is not ranked" } else { "" };
-    Some(format!("{}: {failed} of {all}{unranked}; most often: {commonest}", benchmark.info.name))
+    let is_hopeless = failed == all && benchmark.info.objective["model"] == "command";
+    let remedy = if is_hopeless {
+        "\nIf mending that changes no watched file, change `version` to run them again."
+    } else {
+        ""
+    };
+    Some(format!(
+        "{}: {failed} of {all}{unranked}; most often: {commonest}{remedy}",
+        benchmark.info.name
+    ))
 }
 
 fn fallbacks(benchmark: &BenchmarkResults) -> Vec<String> {

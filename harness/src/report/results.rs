@@ -120,14 +120,13 @@ impl Series {
         self.runs_at(budget).map(|run| (run.identity.repeat, reading(run, budget))).collect()
     }
 
-    /// Whether it has several repeats, and they all tried the same and found the same.
+    /// Whether it has several repeats, and they all chose the same configuration with the same errors.
     pub fn is_deterministic(&self, budget: usize) -> bool {
-        let mut runs = self
+        let chosen = self
             .runs_at(budget)
-            .map(|run| run.within(budget).map(|(_, r)| (&r.configuration, &r.answer.outcome)));
-        let first = runs.next();
-        self.runs_at(budget).count() > 1
-            && first.is_some_and(|first| runs.all(|run| run.eq(first.clone())))
+            .map(|run| run.chosen(budget).map(|r| (&r.configuration, &r.answer.outcome)));
+        let chosen: Vec<_> = chosen.collect();
+        chosen.len() > 1 && chosen.iter().all(|other| *other == chosen[0])
     }
 }
 

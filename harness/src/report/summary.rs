@@ -22,7 +22,7 @@ pub struct Row<'a> {
     pub label: &'a str,
     pub budget: usize,
     pub readings: Repeats,
-    /// Whether its repeats are all the same run, and so only one sample.
+    /// Whether its repeats all found the very same, and so are only one sample.
     pub is_deterministic: bool,
     pub error: Estimate,
     /// Of the medians over the repeats that every strategy has; none if there is no such repeat.
@@ -59,6 +59,15 @@ impl<'a> Summary<'a> {
         self.at(budget).find(|row| row.label == label)
     }
 
+    /// What the ends of its medians' intervals are.
+    pub fn interval(&self) -> &'static str {
+        if self.rows.iter().all(|row| row.readings.len() <= 5) {
+            "their range"
+        } else {
+            "its 95\u{a0}% bootstrap interval"
+        }
+    }
+
     /// How many repeats its rows have, in words.
     pub fn repeats(&self) -> String {
         let counts = self.rows.iter().map(|row| row.readings.len());
@@ -71,7 +80,9 @@ impl<'a> Summary<'a> {
     /// The rows of the largest budget, the best first.
     pub fn standings(&self) -> Vec<&Row<'a>> {
         let mut rows: Vec<_> = self.at(self.info.largest_budget()).collect();
-        rows.sort_by(|a, b| a.order(b));
+        rows.sort_by(|a, b| {
+            (a.verdict != Verdict::Best).cmp(&(b.verdict != Verdict::Best)).then(a.order(b))
+        });
         rows
     }
 }

@@ -1,7 +1,7 @@
 //! Which strategies are significantly worse than the best, on one benchmark at one budget.
 
 use super::summary::Row;
-use crate::statistics::{ALPHA, Wilcoxon, difference, holm, pairs_needed};
+use crate::statistics::{ALPHA, Wilcoxon, difference, holm, pairs_needed, settled};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
@@ -55,10 +55,25 @@ pub fn test_pairs(pairs: &[(&Row, &Row)]) -> Vec<Option<Test>> {
     (0..pairs.len()).map(test).collect()
 }
 
+/// Its defeats less its wins in the average repeat, which orders as the mean rank within repeats does.
+/// Repeats can differ far more than strategies do, so the lowest median need not be the usual winner's.
+fn defeats(row: &Row, rows: &[Row]) -> f64 {
+    let signs = |rival: &Row| {
+        let signs: Vec<f64> = differences(row, rival)
+            .iter()
+            .map(|&d| f64::from(d > 0.0) - f64::from(d < 0.0))
+            .collect();
+        signs.iter().sum::<f64>() / signs.len().max(1) as f64
+    };
+    rows.iter().map(signs).sum()
+}
+
 /// Each strategy against the best. The tests are two-sided, since the data chose the best.
 pub fn judge(rows: &[Row]) -> Vec<Verdict> {
     let untested = vec![Verdict::Untested; rows.len()];
-    let best = (0..rows.len()).min_by(|&a, &b| rows[a].order(&rows[b]));
+    let scores: Vec<f64> = rows.iter().map(|row| settled(defeats(row, rows)) + 0.0).collect();
+    let best = (0..rows.len())
+        .min_by(|&a, &b| scores[a].total_cmp(&scores[b]).then(rows[a].order(&rows[b])));
     let Some(best) = best.filter(|&best| rows[best].error.median.is_finite()) else {
         return untested;
     };

@@ -215,6 +215,9 @@ impl Session<'_> {
     fn faulted(&self, fault: &Fault) -> RunError {
         match fault {
             Fault::Start(cause) => {
+                if !self.queue.is_stopping() {
+                    eprintln!("{cause}; stopping once the trials in flight have ended");
+                }
                 self.queue.stop();
                 RunError::Fatal(self.run.planned.benchmark.fault(cause).into())
             }

@@ -3,11 +3,12 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::{ALPHA, mean, normal_tail, ranks, tie_term};
+use super::{ALPHA, Wilcoxon, mean, normal_tail, ranks, tie_term};
 
 pub struct Friedman {
     pub mean_ranks: Vec<f64>,
-    /// From the χ² approximation with the correction for ties, which errs on the careful side.
+    /// From the χ² approximation with the correction for ties. For two methods that would be too
+    /// small, so it is the exact sign test's.
     pub p: f64,
     /// Mean ranks at least this far apart differ at the level [`ALPHA`].
     pub critical_difference: f64,
@@ -28,7 +29,12 @@ impl Friedman {
         let statistic = 12.0 * n / (k * (k + 1.0)) * spread / untied;
         Self {
             mean_ranks,
-            p: if spread > 0.0 { chi_squared_tail(statistic, methods - 1) } else { 1.0 },
+            p: match methods {
+                2 => Wilcoxon::of(&ranked.iter().map(|row| row[0] - row[1]).collect::<Vec<_>>())
+                    .two_sided(),
+                _ if spread > 0.0 => chi_squared_tail(statistic, methods - 1),
+                _ => 1.0,
+            },
             critical_difference: nemenyi_q(ALPHA, methods.max(2))
                 * (k * (k + 1.0) / (6.0 * n)).sqrt(),
         }
@@ -89,6 +95,7 @@ mod tests {
             assert_close(ours.p, case.p, 1e-9);
             assert!((ours.critical_difference - case.critical_difference_05).abs() < 1e-6);
         }
+        assert_eq!(Friedman::of(&vec![vec![1.0, 2.0]; 4]).p, 2.0 / 16.0);
         assert_eq!(Friedman::of(&[vec![1.0; 3], vec![2.0; 3]]).p, 1.0);
     }
 

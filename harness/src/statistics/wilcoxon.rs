@@ -50,7 +50,8 @@ impl Wilcoxon {
 
     /// The matched-pairs rank-biserial correlation: 1 if every difference is positive, −1 if none is.
     pub fn effect(&self) -> f64 {
-        (self.plus - self.minus) / (self.plus + self.minus).max(1.0)
+        // Adding zero turns the −0 of an empty sum into 0.
+        (self.plus - self.minus) / (self.plus + self.minus).max(1.0) + 0.0
     }
 }
 

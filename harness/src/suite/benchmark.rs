@@ -125,7 +125,8 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
             let (settings, space) = parameters.of_learner(learner)?;
             let protocol = protocol::parse(&table)?;
             let takes_own_splits = matches!(data.source, datasets::Source::OpenMlTask(_))
-                && table.get("validation").is_none();
+                && table.get("validation").is_none()
+                && protocol.test != Some(datasets::TestRows::Given);
             (
                 Subject::Training(Box::new(Training {
                     learner,

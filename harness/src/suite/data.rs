@@ -23,10 +23,7 @@ pub fn parse(table: &Table, learner: &Learner) -> Parsed<(Data, Option<Metric>)>
     let at_metric = table.get("metric").unwrap_or(dataset);
     let mut layout = layout(table)?;
     let task = match source {
-        Source::Catalogue(entry) => {
-            table.refuse(&layout_keys(), "a data set of the catalogue")?;
-            Some(entry.task)
-        }
+        Source::Catalogue(entry) if layout.target.is_none() => layout.task.or(Some(entry.task)),
         _ => layout.task,
     };
     let metric = metric

@@ -72,6 +72,20 @@ fn a_sure_but_tiny_change_passes_and_times_gate_only_on_request() {
     sandbox.run("compare a.json b.json --max-slowdown 3.5").succeeded();
     edited(&sandbox, "c.json", |cell| cell["errors"] = vec![Json::Null; 20].into());
     sandbox.run("compare a.json c.json").refused(1, "2 worse");
+    // Too few changed repeats for the test: losing most still fails, and losing some is shown.
+    for (lost, code, title) in
+        [(11, 1, "## Worse\n"), (7, 0, "## Worse only without the correction")]
+    {
+        edited(&sandbox, "d.json", |cell| {
+            cell["errors"].as_array_mut().unwrap()[..lost].fill(Json::Null)
+        });
+        let output = sandbox.run(&format!("compare a.json d.json --alpha {}", [0.01, 1e-4][code]));
+        assert!(
+            output.code == Some(code as i32) && output.stdout.contains(title),
+            "{}",
+            output.stdout
+        );
+    }
 }
 
 #[test]

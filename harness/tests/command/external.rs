@@ -232,3 +232,11 @@ fn optunas_samplers_learn_survive_failures_and_resume() {
     sandbox.suite("o", "");
     assert_eq!(sandbox.trials("o"), trials);
 }
+
+#[test]
+fn a_program_that_has_spent_its_budget_may_just_exit() {
+    let script = r#"read -r line; for i in 1 2; do echo "{\"ask\": $ask, \"level\": 4.0}"; read -r line; done"#;
+    let sandbox = with_strategy(script, "");
+    sandbox.suite("o", "--budgets 2");
+    sandbox.run("suite s.toml --device cpu --out o --budgets 3").refused(1, "did not finish");
+}

@@ -147,15 +147,23 @@ fn paths_start_from_the_suite_file() {
 
 #[test]
 fn a_signal_ends_running_programs_and_records_no_failure_for_them() {
-    for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
-        let script =
-            "[ $1 = 3 ] && [ ! -e child ] && { sleep 600 & echo $! >child; wait; }; echo $1";
+    for (signal, number) in
+        [("-INT", 2), ("-TERM", 15), ("-TERM $(cat parent); sleep 0.1; kill -TERM", 15)]
+    {
+        let script = "[ $1 = 3 ] && [ ! -e child ] && { echo $$ >parent; sleep 600 & echo $! >child; wait; }; echo $1";
         let sandbox = with_script(script, r#""{n}""#, ONE_INTEGER);
         let mut command = sandbox.command("suite s.toml --device cpu --out o --jobs 1");
         let harness = command.stderr(Stdio::piped()).spawn().unwrap();
         eventually(|| sandbox.path("child").exists() && sandbox.read("child").ends_with('\n'));
         let kill = format!("kill {signal} {}", harness.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .current_dir(sandbox.path(""))
+                .status()
+                .unwrap()
+                .success()
+        );
         let output = harness.wait_with_output().unwrap();
         assert_eq!(output.status.signal(), Some(number));
         assert!(String::from_utf8_lossy(&output.stderr).contains("the same command resumes"));
@@ -163,4 +171,12 @@ fn a_signal_ends_running_programs_and_records_no_failure_for_them() {
         sandbox.suite("o", "");
         assert_eq!(causes(&sandbox), ["", "", "", ""]);
     }
+}
+
+#[test]
+fn a_script_edited_during_a_suite_stops_it() {
+    let sandbox =
+        with_script("echo 1; echo 'echo -5' >new; mv new train.sh", r#""{n}""#, ONE_INTEGER);
+    sandbox.run("suite s.toml --device cpu --out o --jobs 1").refused(2, "`train.sh` has changed");
+    assert_eq!(causes(&sandbox).len(), 1);
 }

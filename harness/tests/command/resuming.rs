@@ -42,6 +42,14 @@ fn damage_and_newer_formats_are_named_and_left_alone() {
         (whole.replace(third, &third.repeat(2)), "r0.jsonl:4: this journal is damaged"),
         (whole.replace(third, ""), "lines are missing"),
         (whole.replace("\"format\":1", "\"format\":2"), "use a newer harness"),
+        (
+            whole.replace(third, &third.replace("\"width\":", "\"width\":99")),
+            "r0.jsonl:3: this journal is damaged (a value lies outside",
+        ),
+        (
+            whole.replace(third, &third.replace("\"seconds\":", "\"seconds\":-")),
+            "a time is negative",
+        ),
         ("my notes".into(), "r0.jsonl:1: this journal is damaged"),
     ] {
         sandbox.write(JOURNAL, &content);
@@ -116,9 +124,11 @@ fn results_of_other_data_or_of_another_release_are_kept_but_not_reused() {
     let header: serde_json::Value = whole.lines().next().unwrap().parse().unwrap();
     sandbox.write(
         "s/runs/old.jsonl",
-        whole
-            .replacen("\"version\":1,\"options\"", "\"version\":0,\"options\"", 1)
-            .replacen("\"c\":", "\"c\":1", 1),
+        whole.replacen("\"version\":1,\"options\"", "\"version\":0,\"options\"", 1).replacen(
+            "\"c\":",
+            "\"c\":1,\"was\":",
+            1,
+        ),
     );
     sandbox.write(
         "m/runs/old.jsonl",

@@ -54,6 +54,9 @@ fn a_report_lists_the_runs_that_a_lost_shard_had() {
         sandbox.read("r/index.html").contains("<li>random on branin, budget 12, repeat 1</li>")
     );
     sandbox.run("report o0 o2 --out r --strict").refused(1, "missing");
+    // A narrower command does not make the folder forget its wider plan.
+    sandbox.suite("o0", "--repeats 1");
+    sandbox.run("report o0 --strict").refused(1, "missing");
     sandbox.suite("o1", "--shard 1/4 --budgets 12");
     sandbox.run("report o0 o1 o2 --out r").refused(2, "differently");
 }

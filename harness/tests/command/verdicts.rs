@@ -50,9 +50,10 @@ fn graded(_: usize, label: &str, repeat: usize) -> Option<f64> {
 #[test]
 fn tests_are_paired_and_corrected_and_bold_is_not_worse_than_the_best() {
     let (sandbox, stdout) = report(1, &["a", "b", "random"], 10, graded);
-    assert!(stdout.contains(
-        "No single winner at a budget of 2. a has the lowest median; not significantly worse: b."
-    ));
+    assert!(
+        stdout
+            .contains("No single winner at a budget of 2. Best or not significantly worse: a, b.")
+    );
     let details = sandbox.rows("o/tables/b0+details.csv");
     let values = |label: &str| {
         ["p", "effect", "own_seconds"]
@@ -74,7 +75,7 @@ fn too_few_repeats_or_identical_ones_give_no_winner_and_no_bold() {
     let same = |_, label: &str, _| graded(0, label, 0);
     for ((sandbox, stdout), why) in [
         (report(1, &["a", "random"], 5, graded), "at least 6, and there are 5"),
-        (report(1, &["a", "random"], 10, same), "the 10 here are all the same run"),
+        (report(1, &["a", "random"], 10, same), "the 10 here all found the very same"),
         (report(8, &["a", "random"], 2, graded), "at least 6"),
     ] {
         assert!(
@@ -97,10 +98,10 @@ fn across_benchmarks_a_strategy_is_ranked_only_where_all_of_its_set_ran() {
         _ => graded(benchmark, label, repeat),
     };
     let (sandbox, stdout) = report(6, &["a", "random", "rare"], 8, patchy);
-    // With two strategies, χ² is the number of benchmarks if they all agree: p = erfc √3.
+    // Two strategies agree by chance on six benchmarks in 2 of 64 cases.
     assert!(
         stdout.contains("a wins over 6 benchmarks at a budget of 2")
-            && stdout.contains("Friedman p = 0.014"),
+            && stdout.contains("Friedman p = 0.031"),
         "{stdout}"
     );
     let column = |file: &str, name: &str| {
@@ -129,4 +130,35 @@ fn a_scanned_landscape_lies_under_the_samples_of_its_own_objective_only() {
         sandbox.suite("o", flags);
         assert_eq!(sandbox.read("o/figures/branin+samples.svg").contains("darker"), shown);
     }
+}
+
+#[test]
+fn the_best_is_the_one_that_usually_wins_even_if_its_median_is_higher() {
+    let misleading = |_, label: &str, repeat: usize| {
+        let handicap = if label == "a" {
+            0.0
+        } else if [9, 10].contains(&repeat) {
+            -0.1
+        } else {
+            0.5
+        };
+        Some(repeat as f64 + handicap)
+    };
+    let (sandbox, stdout) = report(1, &["a", "random"], 20, misleading);
+    assert_eq!(
+        matching(&sandbox.rows("o/summary.csv"), "budget=2 rank=1.0")[0]["strategy"],
+        "random"
+    );
+    assert!(stdout.contains("b0: a wins"), "{stdout}");
+}
+
+#[test]
+fn a_result_that_never_varies_is_one_sample_whatever_else_was_tried() {
+    let suite = BRANIN.replace("shift = true", "").replace("[5, 12]", "[100]");
+    let sandbox = Sandbox::with(&suite.replace(r#""random", "nelder-mead""#, "\"sparse-grid\""));
+    assert!(sandbox.suite("o", "--repeats 10").stdout.contains("all found the very same"));
+    let (details, summary) =
+        (sandbox.rows("o/tables/branin+details.csv"), sandbox.rows("o/summary.csv"));
+    let regret = number(&summary[1], "median") - 1.25 / std::f64::consts::PI;
+    assert!((number(&details[0], "error") - regret).abs() < 1e-15 && details[0]["repeats"] == "1");
 }

@@ -36,6 +36,7 @@ impl Record {
 pub struct Records<'a> {
     reader: Reader<Chain<&'a [u8], &'static [u8]>>,
     text: &'a [u8],
+    delimiter: char,
     first_line: u32,
 }
 
@@ -48,7 +49,22 @@ impl<'a> Records<'a> {
             .has_headers(false)
             .flexible(true)
             .from_reader(text.chain(END.as_bytes()));
-        Self { reader, text, first_line }
+        Self { reader, text, delimiter: delimiter.into(), first_line }
+    }
+
+    /// Whether a cell of several lines comes from two quotes that do not belong together: the second
+    /// stands inside a cell, or both are ditto marks. `rest` is the text from the record's start on.
+    fn has_swallowed_rows(&self, record: &Record, rest: &[u8]) -> bool {
+        let after = self.text.len().saturating_sub(self.reader.position().byte() as usize);
+        let written = String::from_utf8_lossy(&rest[..rest.len().saturating_sub(after)]);
+        let is_whole_row = |line: &str| line.split(self.delimiter).count() == record.width();
+        record.fields.iter().filter(|field| field.contains('\n')).any(|field| {
+            let is_quoted =
+                |text: &str| written.contains(&format!("\"{}\"", text.replace('"', "\"\"")));
+            let are_dittos = field.starts_with([self.delimiter, '\n'])
+                && written.trim_matches('\n').lines().all(is_whole_row);
+            are_dittos || !(is_quoted(field) || is_quoted(field.trim_end_matches([' ', '\t'])))
+        })
     }
 
     /// Returns false at the end of the text.
@@ -66,6 +82,13 @@ impl<'a> Records<'a> {
                 "\0" => return Ok(false),
                 all if all.ends_with('\0') => {
                     return Err(format!("line {} opens a quote that is never closed", record.line));
+                }
+                all if all.contains('\n') && self.has_swallowed_rows(record, rest) => {
+                    return Err(format!(
+                        "line {} has a stray quote, which joins the lines after it into one cell; \
+                         remove it, or double it inside a quoted cell",
+                        record.line
+                    ));
                 }
                 _ if record.cells().any(|cell| !cell.is_empty()) => return Ok(true),
                 _ => {}

@@ -73,9 +73,10 @@ pub fn write(
         3000..15_000 => "{ folds = 3 }",
         _ => "{ holdout = 0.25 }",
     };
+    let has_own_splits = matches!(data.source, Source::OpenMlTask(_));
+    keys.extend((!has_own_splits).then(|| ("validation", validation.into())));
     keys.extend([
         ("metric", quoted(metric.name())),
-        ("validation", validation.into()),
         ("test", "0.2".into()),
         ("budgets", format!("[{}]", args.budget)),
         ("repeats", "1".into()),

@@ -26,7 +26,7 @@ pub fn figure(ranking: &Ranking) -> Figure {
         (&ranking.standings, groups(ranking), ranking.critical_difference);
     let subtitle = match ranking.can_tell() {
         true => format!(
-            "a bar joins strategies that do not differ significantly (Friedman p = {}, Nemenyi at 5 %)",
+            "a bar joins strategies that do not differ significantly (Friedman p\u{a0}=\u{a0}{}, Nemenyi at 5\u{a0}%)",
             p_value(ranking.p)
         ),
         false => "too few repeats to tell, so one bar joins all".into(),

@@ -56,7 +56,7 @@ fn figure(
     let info = summary.info;
     let spread = match summary.repeats() {
         repeats if repeats == "1 repeat" => "one repeat".into(),
-        repeats => format!("median of {repeats}, with its 95 % interval"),
+        repeats => format!("median of {repeats}, with {}", summary.interval()),
     };
     let mut canvas = canvas_of(summary, &format!("{}; {spread}", error_meaning(info)));
     panels::draw(&mut canvas, curves, looks, x, (y, error_label(info)));

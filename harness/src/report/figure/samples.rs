@@ -8,6 +8,8 @@ use crate::report::summary::Summary;
 use crate::text::{file_stem, spreadsheet};
 
 const MOST_TRIALS: usize = 500;
+/// More would not fit a page.
+const MOST_PANELS: usize = 18;
 
 pub fn figure(summary: &Summary, looks: &Looks, landscape: Option<&Landscape>) -> Option<Figure> {
     let (info, budget) = (summary.info, summary.info.largest_budget());
@@ -15,8 +17,9 @@ pub fn figure(summary: &Summary, looks: &Looks, landscape: Option<&Landscape>) -
     let repeat = *summary.at(budget).filter_map(|row| row.readings.keys().next()).min()?;
     let landscape = landscape.filter(|_| repeat == 0);
     let mut runs: Vec<&Journal> =
-        summary.series.iter().flat_map(|series| series.runs_at(budget)).collect();
+        summary.standings().iter().flat_map(|row| row.series.runs_at(budget)).collect();
     runs.retain(|run| run.identity.repeat == repeat);
+    let left_out = runs.split_off(runs.len().min(MOST_PANELS)).len();
     runs.sort_by_key(|run| looks.of(&run.identity.strategy.label).place);
     let axes = landscape.map_or((0..domains.len().min(2)).collect(), |l| l.scan.axes.clone());
     let most = runs.iter().map(|run| run.trials.len()).max().unwrap_or(1);
@@ -25,6 +28,7 @@ pub fn figure(summary: &Summary, looks: &Looks, landscape: Option<&Landscape>) -
     let mut notes = vec![format!(
         "the trials of repeat {repeat} at a budget of {budget}; ringed: the best; crosses: failed"
     )];
+    notes.extend((left_out > 0).then(|| format!("without the last {left_out} strategies")));
     notes.extend((every > 1).then(|| format!("one in {every} is shown")));
     notes.extend(
         (domains.len() > axes.len())

@@ -19,6 +19,12 @@ function stroke(curve) {
   return { stroke: curve.colour, "stroke-width": 2, "stroke-dasharray": curve.dashes.join(" "), fill: "none" };
 }
 
+function drawMarker(parent, curve, x, y) {
+  const paint = { stroke: curve.colour, "stroke-width": 1.3, fill: curve.isFilled ? curve.colour : "white" };
+  const points = curve.corners.map((corner) => `${x + 4 * corner[0]},${y + 4 * corner[1]}`).join(" ");
+  add(parent, points ? "polygon" : "circle", { ...(points ? { points } : { cx: x, cy: y, r: 4 }), ...paint });
+}
+
 function drawCurve(svg, curve, chart, x, y) {
   const group = add(svg, "g", { class: "curve" });
   const visible = curve.points.filter((point) => point[1] <= chart.y.to);
@@ -32,7 +38,7 @@ function drawCurve(svg, curve, chart, x, y) {
   }
   for (const [cost, median, low, high] of visible) {
     add(group, "line", { x1: x(cost), x2: x(cost), y1: y(low), y2: y(high), stroke: curve.colour });
-    add(group, "circle", { cx: x(cost), cy: y(median), r: 4, fill: curve.colour });
+    drawMarker(group, curve, x(cost), y(median));
   }
 }
 
@@ -90,9 +96,9 @@ function setUpChart(holder) {
       curve.isShown = box.checked;
       draw();
     });
-    const sample = add(label, "svg", { width: 32, height: 10 });
-    if (curve.isLine) add(sample, "line", { x1: 0, x2: 32, y1: 5, y2: 5, ...stroke(curve) });
-    else add(sample, "circle", { cx: 16, cy: 5, r: 4, fill: curve.colour });
+    const sample = add(label, "svg", { width: 32, height: 12 });
+    if (curve.isLine) add(sample, "line", { x1: 0, x2: 32, y1: 6, y2: 6, ...stroke(curve) });
+    else drawMarker(sample, curve, 16, 6);
     label.append(curve.label);
   }
   svg.addEventListener("pointermove", hover);
