@@ -5,6 +5,7 @@ mod geometry;
 mod group;
 mod kernel;
 mod linfa_solver;
+mod prefetch;
 mod room;
 mod rows;
 mod smo;
@@ -204,7 +205,11 @@ fn predict(geometry: &Geometry, terms: &[Term], machines: &[smo::Machine]) -> Ve
     for start in scored.clone().step_by(length) {
         let run = start..scored.end.min(start + length);
         let values = &mut similarities[..run.len()];
-        for uses in supports.chunk_by(|a, b| a.0 == b.0) {
+        let mut by_place = supports.chunk_by(|a, b| a.0 == b.0).peekable();
+        while let Some(uses) = by_place.next() {
+            if let Some(next) = by_place.peek() {
+                geometry.prefetch(next[0].0, run.clone());
+            }
             geometry.kernel(terms, uses[0].0, run.clone(), values, &mut scratch);
             for &(_, index, factor) in uses {
                 let out = &mut decisions[index][start - scored.start..][..run.len()];

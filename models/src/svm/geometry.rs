@@ -104,6 +104,16 @@ impl Geometry {
         terms.iter().map(|term| term.weight * term.gamma.map_or(norm(term), |_| 1.0)).sum()
     }
 
+    /// Whether a kernel value is one stored number and at most one exponential.
+    pub(super) fn is_cheap(&self, terms: &[Term]) -> bool {
+        matches!(terms, [term] if self.groups[term.group].inputs_read() == 0)
+    }
+
+    /// Starts to load what [`Self::kernel`] will read first.
+    pub(super) fn prefetch(&self, place: usize, span: Range<usize>) {
+        self.groups.iter().for_each(|group| group.prefetch(place, span.clone()));
+    }
+
     /// Writes the kernel between the training row at `place` and each place of `span`.
     pub(super) fn kernel(
         &self,

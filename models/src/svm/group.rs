@@ -5,6 +5,7 @@ use std::ops::Range;
 use pulp::Arch;
 
 use super::aligned::Aligned;
+use super::prefetch::fetch_start;
 use super::vector::{Distances, PANEL, Products};
 
 pub(super) struct Group {
@@ -117,6 +118,16 @@ impl Group {
             stride: 0,
         });
         &scratch[span.start % PANEL..][..span.len()]
+    }
+
+    /// Starts to load what is stored of the row at `place` and the places of `span`.
+    pub fn prefetch(&self, place: usize, span: Range<usize>) {
+        let start = place * self.squared_norms.len();
+        match &self.stored {
+            Stored::Nothing => {}
+            Stored::Products(all) => fetch_start(&all[start..][span]),
+            Stored::Distances(all) => fetch_start(&all[start..][span]),
+        }
     }
 
     /// Squared, from the row at `place` to each place of `span`.

@@ -23,6 +23,10 @@ pub(super) struct Rows {
     slots: Vec<usize>,
     /// For each slot, its row and whether it has been used.
     tenants: Vec<(usize, bool)>,
+    /// Slots that were given up, the latest last.
+    vacant: Vec<usize>,
+    /// Whether computing a row again costs about as little as fetching it from main memory.
+    are_cheap: bool,
     hand: usize,
     latest: usize,
 }
@@ -37,19 +41,29 @@ impl Drop for Rows {
 
 impl Rows {
     /// For a square matrix. However few the bytes, it holds the two rows that a step needs.
-    pub fn new(width: usize, bytes: usize) -> Self {
+    pub fn new(width: usize, bytes: usize, are_cheap: bool) -> Self {
         let most_values = (bytes / size_of::<f64>()).min(width * width).max(2 * width);
         let mut values = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         values.reserve(most_values);
-        let slots = vec![ABSENT; width];
-        Self { values, most_values, width, slots, tenants: Vec::new(), hand: 0, latest: ABSENT }
+        let (slots, tenants, vacant) = (vec![ABSENT; width], Vec::new(), Vec::new());
+        Self {
+            values,
+            most_values,
+            width,
+            slots,
+            tenants,
+            vacant,
+            are_cheap,
+            hand: 0,
+            latest: ABSENT,
+        }
     }
 
     /// Starts on another matrix, no wider than the first.
     pub fn reset(&mut self, width: usize) {
         self.slots.fill(ABSENT);
         self.tenants.clear();
-
+        self.vacant.clear();
         (self.width, self.hand, self.latest) = (width, 0, ABSENT);
     }
 
@@ -72,7 +86,18 @@ impl Rows {
         &self.values[slot * self.width..][..self.width]
     }
 
+    /// Gives up a row if it is cheap, so that the next is written to memory that is still in the
+    /// processor's cache.
+    pub fn release(&mut self, row: usize) {
+        if self.are_cheap && self.slots[row] != ABSENT {
+            self.vacant.push(std::mem::replace(&mut self.slots[row], ABSENT));
+        }
+    }
+
     fn vacate(&mut self) -> usize {
+        if let Some(slot) = self.vacant.pop() {
+            return slot;
+        }
         if (self.tenants.len() + 1) * self.width <= self.most_values {
             self.tenants.push((ABSENT, false));
             return self.tenants.len() - 1;

@@ -98,9 +98,10 @@ pub(super) fn solve(
     let lots = classes.map(|class| geometry.classes[class]);
     let matrix = Matrix { geometry, terms, lots, scratch: Scratch::default() };
     let all = matrix.variables(c).ok_or(Failure::Diverged)?;
-    let width = all.list.len();
-    let rows = Rows::new(width, cache_bytes / 4 * 3);
-    let short_rows = Rows::new((WORTH_SHRINKING * width as f64) as usize, cache_bytes / 4);
+    let (width, are_cheap) = (all.list.len(), geometry.is_cheap(terms));
+    let rows = Rows::new(width, cache_bytes / 4 * 3, are_cheap);
+    let short_rows =
+        Rows::new((WORTH_SHRINKING * width as f64) as usize, cache_bytes / 4, are_cheap);
     let mut solver = Solver { matrix, all, rows, short_rows, steps_left: max_iterations };
 
     while solver.all.violation() >= tolerance {

@@ -100,9 +100,14 @@ impl Variables {
         self.set(riser, if step == room_up { i.high } else { i.beta + step }, up);
         self.set(faller, if step == room_down { j.low } else { j.beta - step }, down);
         let second = rows.fetch(faller, |out| compute(&self.list, faller, out));
-        let (rows, ups, downs) =
+        let (both, ups, downs) =
             ([rows.at(first), rows.at(second)], &mut *self.ups, &mut *self.downs);
-        self.extremes = self.arch.dispatch(Update { step, rows, ups, downs });
+        self.extremes = self.arch.dispatch(Update { step, rows: both, ups, downs });
+        // Variables that cross their whole range in one step seldom move again.
+        if step == i.high - i.low {
+            rows.release(riser);
+            rows.release(faller);
+        }
         Some(())
     }
 

@@ -5,6 +5,11 @@ use std::f64::consts::{LN_2, LOG2_E};
 use pulp::bytemuck::cast_slice_mut;
 use pulp::{Simd, WithSimd};
 
+use crate::svm::prefetch::{fetch_ahead, fetch_start};
+
+/// Exponentials that advance side by side, since each is a long chain of dependent operations.
+const VECTORS: usize = 4;
+
 /// Powers of two below this count as zero, before they or their products turn subnormal and slow.
 const LOWEST_POWER: f64 = -432.0;
 
@@ -59,37 +64,86 @@ impl WithSimd for Decay<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let weight = simd.splat_f64s(self.weight);
+        let Self { weight, gamma, distances, adds, out } = self;
         // An infinite rate would make NaN of a distance of zero.
-        let rate = simd.splat_f64s((-self.gamma * LOG2_E).max(f64::MIN));
-        let distances = self.distances.chunks_exact(S::F64_LANES);
-        for (out, distances) in S::as_mut_simd_f64s(self.out).0.iter_mut().zip(distances) {
-            let mut wide = [rate];
-            for (wide, &distance) in cast_slice_mut::<_, f64>(&mut wide).iter_mut().zip(distances) {
-                *wide = distance.into();
-            }
-            let value = simd.mul_f64s(weight, exp2(simd, simd.mul_f64s(rate, wide[0])));
-            *out = if self.adds { simd.add_f64s(*out, value) } else { value };
+        let curve = Curve { weight, rate: (-gamma * LOG2_E).max(f64::MIN), adds };
+        fetch_start(distances);
+        let (tiles, rest) = S::as_mut_simd_f64s(out).0.as_chunks_mut::<VECTORS>();
+        let distances = distances.chunks_exact(VECTORS * S::F64_LANES);
+        for (out, distances) in tiles.iter_mut().zip(distances.clone()) {
+            fetch_ahead(distances);
+            curve.tile(simd, distances, out);
         }
+        for (out, distances) in
+            rest.iter_mut().zip(distances.remainder().chunks_exact(S::F64_LANES))
+        {
+            curve.tile(simd, distances, std::array::from_mut(out));
+        }
+    }
+}
+
+/// weight·2^(rate·distance).
+#[derive(Clone, Copy)]
+struct Curve {
+    weight: f64,
+    rate: f64,
+    adds: bool,
+}
+
+/// One stage for each of `N` vectors. A closure would be compiled without the instruction set.
+macro_rules! each {
+    ($v:ident => $value:expr) => {{
+        let mut values = [pulp::bytemuck::Zeroable::zeroed(); N];
+        #[allow(clippy::needless_range_loop)]
+        for $v in 0..N {
+            values[$v] = $value;
+        }
+        values
+    }};
+}
+
+impl Curve {
+    #[inline(always)]
+    fn tile<S: Simd, const N: usize>(self, simd: S, distances: &[f32], out: &mut [S::f64s; N]) {
+        let mut wide = [simd.splat_f64s(0.0); N];
+        for (wide, &distance) in cast_slice_mut::<_, f64>(&mut wide).iter_mut().zip(distances) {
+            *wide = distance.into();
+        }
+        let mut values = exp2(simd, each!(v => simd.mul_f64s(simd.splat_f64s(self.rate), wide[v])));
+        if self.weight != 1.0 {
+            values = each!(v => simd.mul_f64s(simd.splat_f64s(self.weight), values[v]));
+        }
+        *out = if self.adds { each!(v => simd.add_f64s(out[v], values[v])) } else { values };
     }
 }
 
 /// 2ˣ for x ≤ 0, as 2ᵏ·2ʳ with k the nearest integer.
 #[inline(always)]
-fn exp2<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    let rounded = simd.add_f64s(x, simd.splat_f64s(ROUNDER));
-    let r = simd.sub_f64s(x, simd.sub_f64s(rounded, simd.splat_f64s(ROUNDER)));
+fn exp2<S: Simd, const N: usize>(simd: S, x: [S::f64s; N]) -> [S::f64s; N] {
+    let (zero, rounder) = (simd.splat_f64s(0.0), simd.splat_f64s(ROUNDER));
+    let lowest = simd.splat_f64s(LOWEST_POWER);
+    // With a large γ, most rows are out of each other's reach.
+    let mut all_vanish = simd.less_than_f64s(x[0], lowest);
+    for &x in &x[1..] {
+        all_vanish = simd.and_m64s(all_vanish, simd.less_than_f64s(x, lowest));
+    }
+    if simd.first_true_m64s(simd.not_m64s(all_vanish)) >= S::F64_LANES {
+        return [zero; N];
+    }
+    let rounded = each!(v => simd.add_f64s(x[v], rounder));
+    let r = each!(v => simd.sub_f64s(x[v], simd.sub_f64s(rounded[v], rounder)));
     // Estrin's scheme, whose chains are shorter than Horner's.
-    let r2 = simd.mul_f64s(r, r);
-    let r4 = simd.mul_f64s(r2, r2);
-    let upper = simd.add_f64s(cubic(simd, 4, r, r2), simd.mul_f64s(r4, linear(simd, 8, r)));
-    let fraction = simd.add_f64s(cubic(simd, 0, r, r2), simd.mul_f64s(r4, upper));
-    let whole = simd.mul_u64s(simd.transmute_u64s_f64s(rounded), simd.splat_u64s(1 << 52));
-    simd.select_f64s(
-        simd.less_than_f64s(x, simd.splat_f64s(LOWEST_POWER)),
-        simd.splat_f64s(0.0),
-        simd.mul_f64s(fraction, simd.transmute_f64s_u64s(whole)),
-    )
+    let r2 = each!(v => simd.mul_f64s(r[v], r[v]));
+    let r4 = each!(v => simd.mul_f64s(r2[v], r2[v]));
+    let middle = each!(v => cubic(simd, 4, r[v], r2[v]));
+    let upper = each!(v => simd.add_f64s(middle[v], simd.mul_f64s(r4[v], linear(simd, 8, r[v]))));
+    let lower = each!(v => cubic(simd, 0, r[v], r2[v]));
+    let fraction = each!(v => simd.add_f64s(lower[v], simd.mul_f64s(r4[v], upper[v])));
+    each!(v => {
+        let whole = simd.mul_u64s(simd.transmute_u64s_f64s(rounded[v]), simd.splat_u64s(1 << 52));
+        let power = simd.mul_f64s(fraction[v], simd.transmute_f64s_u64s(whole));
+        simd.select_f64s(simd.less_than_f64s(x[v], lowest), zero, power)
+    })
 }
 
 /// The polynomial of the four coefficients from `first` on.
@@ -127,6 +181,19 @@ mod tests {
             });
             let plain = |k: usize| (1.0 + norms[k] - 2.0 * products[k]).max(0.0) as f32;
             assert!((0..len).all(|k| out[k] == if k == 3 { f32::MAX } else { plain(k) }), "{name}");
+        }
+    }
+
+    #[test]
+    fn one_near_row_among_far_ones_is_kept_wherever_it_lies() {
+        for (name, arch) in instruction_sets() {
+            for near in 0..72 {
+                let (mut distances, mut out) = ([1e3; 72], [9.0; 72]);
+                distances[near] = 0.0;
+                let (distances, out) = (&distances[..], &mut out[..]);
+                arch.dispatch(Decay { weight: 1.0, gamma: 1.0, distances, adds: false, out });
+                assert!((0..72).all(|k| out[k] == f64::from(k == near)), "{name}");
+            }
         }
     }
 

@@ -6,6 +6,7 @@
 use pulp::{Simd, WithSimd};
 
 use crate::svm::aligned::LINE;
+use crate::svm::prefetch::fetch_ahead;
 
 /// Stands in for the curvature between two identical rows.
 pub const FLATTEST: f64 = 1e-12;
@@ -93,10 +94,11 @@ impl WithSimd for BestFaller<'_> {
         let (up, own) = (simd.splat_f64s(self.up), simd.splat_f64s(self.own));
         let mut leader = Leader::above(simd, 0.0);
         let kernels = S::as_simd_f64s(self.row).0.iter().zip(S::as_simd_f64s(self.diagonal).0);
-        for (&down, (&between, &other)) in S::as_simd_f64s(self.downs).0.iter().zip(kernels) {
+        for (&down, (between, &other)) in S::as_simd_f64s(self.downs).0.iter().zip(kernels) {
+            fetch_ahead(between);
             let slope = simd.max_f64s(simd.sub_f64s(up, down), simd.splat_f64s(0.0));
             let curvature =
-                simd.sub_f64s(simd.add_f64s(own, other), simd.add_f64s(between, between));
+                simd.sub_f64s(simd.add_f64s(own, other), simd.add_f64s(*between, *between));
             let curvature = simd.max_f64s(curvature, simd.splat_f64s(FLATTEST));
             leader.show(simd.div_f64s(simd.mul_f64s(slope, slope), curvature));
         }
@@ -123,12 +125,13 @@ impl WithSimd for Update<'_> {
         let (mut lowest, step) = (simd.splat_f64s(f64::INFINITY), simd.splat_f64s(self.step));
         let rows = S::as_simd_f64s(self.rows[0]).0.iter().zip(S::as_simd_f64s(self.rows[1]).0);
         let ups = S::as_mut_simd_f64s(self.ups).0.iter_mut();
-        for ((up, down), (&riser, &faller)) in ups.zip(S::as_mut_simd_f64s(self.downs).0).zip(rows)
-        {
-            let change = simd.mul_f64s(step, simd.sub_f64s(riser, faller));
-            (*up, *down) = (simd.sub_f64s(*up, change), simd.sub_f64s(*down, change));
-            leader.show(*up);
-            lowest = simd.min_f64s(*down, lowest);
+        for ((up, down), (&riser, faller)) in ups.zip(S::as_mut_simd_f64s(self.downs).0).zip(rows) {
+            fetch_ahead(faller);
+            let change = simd.mul_f64s(step, simd.sub_f64s(riser, *faller));
+            let (new_up, new_down) = (simd.sub_f64s(*up, change), simd.sub_f64s(*down, change));
+            (*up, *down) = (new_up, new_down);
+            leader.show(new_up);
+            lowest = simd.min_f64s(new_down, lowest);
         }
         let (riser, up) = leader.finish();
         Extremes { riser, up, down: simd.reduce_min_f64s(lowest) }
