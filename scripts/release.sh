@@ -11,8 +11,8 @@ name="harness-$("$binary" --version | cut -d' ' -f2)-$(rustc -vV | sed -n 's/^ho
 staging=$(mktemp -d)
 trap 'rm -rf "$staging"' EXIT
 
-mkdir -p "$staging/$name/completions"
-cp "$binary" "$staging/$name/"
+mkdir -p "$staging/$name/bin" "$staging/$name/completions"
+cp "$binary" "$staging/$name/bin/"
 # With their paths kept, so that the manual's links hold. The bundled data's licences must go
 # wherever the binary does.
 git ls-files README.md 'LICENSE-*' docs harness/suites harness/examples results/reference \
