@@ -55,8 +55,17 @@ fn a_trial_too_large_for_the_device_is_not_recorded_as_the_configurations_fault(
         fixed = { epochs = 1, layers = 4, width = 4096 }
         space = { learning_rate = { log = [1e-4, 0.1] } }"#;
     let sandbox = Sandbox::with(suite);
+    // With no shader cached, the driver is still compiling when the failure is known. A slow exit
+    // then crashes, unless the harness has waited for it.
+    sandbox
+        .write("slow.c", "int sleep(int); __attribute__((destructor)) void f(void) { sleep(1); }");
+    let mut compiler = std::process::Command::new("cc");
+    compiler.args(["-shared", "-fPIC", "slow.c", "-o", "slow.so"]).current_dir(sandbox.path(""));
+    Output::of(&mut compiler).succeeded();
     for _ in 0..2 {
-        let output = sandbox.run("suite s.toml --device gpu --out o");
+        let mut command = sandbox.command("suite s.toml --device gpu --out o");
+        command.env("MESA_SHADER_CACHE_DISABLE", "true").env("LD_PRELOAD", sandbox.path("slow.so"));
+        let output = Output::of(&mut command);
         output.refused(1, "1 run did not finish");
         assert!(
             output.trained() == 1 && output.stdout.contains("use --device cpu"),

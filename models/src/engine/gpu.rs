@@ -96,6 +96,9 @@ impl Gpu {
                 self.release(0);
             }
         }
+        // A failure is known before the work ahead of it is done, and a process that ends while its
+        // driver still compiles a shader can crash. The next training reports a device that is lost.
+        _ = guarded(|| self.device.sync().map_err(|error| Failure::Device(error.to_string())));
     }
 
     fn train_stack(
