@@ -56,6 +56,8 @@ pub enum Part {
     Replicate(usize),
     /// Training on every row that is not a test row, and scoring on the test rows.
     Test,
+    /// Training on a replicate's training rows, and scoring on the test rows.
+    ReplicateOnTest(usize),
 }
 
 /// Everything that decides which rows a training sees.
@@ -82,11 +84,14 @@ impl Protocol {
         let split = match part {
             Part::Test => outer,
             Part::Replicate(replicate) => self.validate(&rows, &outer.train, replicate)?,
+            Part::ReplicateOnTest(replicate) => {
+                Split { score: outer.score, ..self.validate(&rows, &outer.train, replicate)? }
+            }
         };
         if split.train.is_empty() || split.score.is_empty() {
             return Err(DataError::Protocol(format!(
                 "a {} split has {} rows to train on and {} to score on; use more rows or another share",
-                if part == Part::Test { "test" } else { "validation" },
+                if matches!(part, Part::Replicate(_)) { "validation" } else { "test" },
                 split.train.len(),
                 split.score.len(),
             )));

@@ -22,9 +22,7 @@ enum Driver {
 
 impl Contender {
     pub fn new(name: &str, version: u32, strategy: Arc<dyn Strategy>, options: Options) -> Self {
-        let (label, name, depends_on_budget) =
-            (name.into(), name.into(), strategy.depends_on_budget());
-        let info = StrategyInfo { label, name, version, options, depends_on_budget };
+        let info = StrategyInfo::new(name, version, options, strategy.depends_on_budget());
         Self { info, driver: Driver::Function(strategy) }
     }
 
@@ -34,13 +32,8 @@ impl Contender {
     }
 
     pub fn external(external: External) -> Self {
-        let info = StrategyInfo {
-            label: external::NAME.into(),
-            name: external::NAME.into(),
-            version: external::PROTOCOL,
-            options: external.options(),
-            depends_on_budget: external.depends_on_budget,
-        };
+        let (options, per_budget) = (external.options(), external.depends_on_budget);
+        let info = StrategyInfo::new(external::NAME, external::PROTOCOL, options, per_budget);
         Self { info, driver: Driver::Program(external) }
     }
 

@@ -177,6 +177,17 @@ impl Evaluator {
         stage: Stage,
         values: impl Iterator<Item = (&'a str, &'a Value)>,
     ) -> Answered {
+        self.evaluate_draw(engine, repeat, 0, stage, values)
+    }
+
+    fn evaluate_draw<'a>(
+        &self,
+        engine: &Engine,
+        repeat: usize,
+        draw: u64,
+        stage: Stage,
+        values: impl Iterator<Item = (&'a str, &'a Value)>,
+    ) -> Answered {
         let start = Instant::now();
         let timed = |outcome| Ok(Answer { outcome, seconds: start.elapsed().as_secs_f64() });
         let trial = || match &self.kind {
@@ -190,7 +201,8 @@ impl Evaluator {
                 script.run(&script.fixed.with(values), seed, repeat).map_err(Fault::Start)
             }
             Kind::Training(training) => {
-                let (model, seed) = (training.model(values), training_seed(self.seed, repeat));
+                let (model, seed) =
+                    (training.drawn(draw, values), training_seed(self.seed, repeat));
                 training::answer(engine.evaluate(&training.problem, &model, seed, stage))
             }
         };

@@ -36,6 +36,9 @@ pub struct Cell {
     pub repeats: Vec<usize>,
     /// One for each repeat; none where no trial succeeded.
     pub errors: Vec<Option<f64>>,
+    /// Likewise on the test rows, if there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub test_errors: Vec<Option<f64>>,
     /// Means over the repeats, of training and of the strategy's own time.
     pub seconds: f64,
     pub own_seconds: f64,
@@ -64,13 +67,15 @@ impl Finals {
                 benchmark.series.iter().flat_map(|s| info.budgets.iter().map(move |b| (s, b)))
             {
                 let readings = series.at(budget);
+                let finite = |error: f64| error.is_finite().then_some(error);
                 let mean = |sum: f64| (1e6 * sum / readings.len() as f64).round() / 1e6;
                 cells.extend((!readings.is_empty()).then(|| Cell {
                     label: series.strategy.label.clone(),
                     budget,
                     repeats: readings.keys().copied().collect(),
-                    errors:
-                        readings.values().map(|r| r.error.is_finite().then_some(r.error)).collect(),
+                    errors: readings.values().map(|r| r.error).map(finite).collect(),
+                    test_errors:
+                        readings.values().filter_map(|r| r.test_error).map(finite).collect(),
                     seconds: mean(readings.values().map(|r| r.seconds).sum()),
                     own_seconds: mean(readings.values().map(|r| r.own_seconds).sum()),
                 }));

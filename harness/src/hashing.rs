@@ -26,6 +26,16 @@ pub fn shift_seed(suite_seed: u64, repeat: usize, function: &str) -> u64 {
     seed(&json!(["shift", suite_seed, repeat, function]))
 }
 
+/// Decides one trial's initial weights, for a strategy that gets fresh ones every time.
+pub fn weights_draw(label: &str, trial: usize) -> u64 {
+    seed(&json!(["weights", label, trial]))
+}
+
+/// Added to the seed of a benchmark that a sweep has given these values.
+pub fn sweep_offset(values: &[String]) -> u64 {
+    seed(&json!(["sweep", values])) >> 32
+}
+
 /// Seeds a strategy's own generator.
 pub fn strategy_seed(suite_seed: u64, repeat: usize, label: &str) -> u64 {
     seed(&json!(["strategy", suite_seed, repeat, label]))

@@ -11,7 +11,9 @@ use std::path::PathBuf;
 use strategies::Value;
 
 pub use self::folder::{Folder, read_runs};
-pub use self::format::{BenchmarkInfo, FidelityInfo, Identity, Parameter, Params, StrategyInfo};
+pub use self::format::{
+    BenchmarkInfo, FidelityInfo, Identity, Parameter, Params, StrategyInfo, Swept,
+};
 pub use self::write::{Claim, Writer};
 use crate::evaluator::Answer;
 use crate::provenance::Provenance;

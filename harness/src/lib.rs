@@ -22,6 +22,7 @@ mod manifest;
 mod plan;
 mod program;
 mod provenance;
+mod published;
 mod report;
 mod roster;
 mod running;

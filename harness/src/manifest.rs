@@ -9,6 +9,7 @@ use crate::error::BadInput;
 use crate::journal::{BenchmarkInfo, StrategyInfo};
 use crate::plan::{Plan, Planned, Skipped};
 use crate::provenance::Provenance;
+use crate::published::Published;
 use crate::report::replace;
 use crate::suite::{MAX_REPEATS, Scale};
 
@@ -61,6 +62,8 @@ struct Benchmark {
     info: BenchmarkInfo,
     repeats: usize,
     strategies: Vec<StrategyInfo>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    published: Option<Published>,
 }
 
 impl Benchmark {
@@ -92,10 +95,18 @@ impl Manifest {
         })
     }
 
+    /// The benchmarks that have published numbers, those of the last command first.
+    pub fn published(&self) -> impl Iterator<Item = (&BenchmarkInfo, &Published)> {
+        let benchmarks = self.suite.benchmarks.iter().chain(&self.earlier);
+        benchmarks.filter_map(|benchmark| Some((&benchmark.info, benchmark.published.as_ref()?)))
+    }
+
     /// The benchmark, label, budget and repeat of every planned run.
     pub fn runs(&self) -> impl Iterator<Item = (&str, &str, usize, usize)> {
         self.suite.benchmarks.iter().chain(&self.earlier).flat_map(
-            |Benchmark { info: BenchmarkInfo { name, budgets, .. }, repeats, strategies }| {
+            |Benchmark {
+                 info: BenchmarkInfo { name, budgets, .. }, repeats, strategies, ..
+             }| {
                 strategies.iter().flat_map(move |strategy| {
                     let repeats = move |&budget| {
                         (0..MAX_REPEATS.min(*repeats))

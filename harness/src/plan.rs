@@ -15,7 +15,7 @@ use crate::suite::{Benchmark, Suite};
 
 /// Every trial is held in memory for the report, and every run is a file.
 const MAX_TRIALS: usize = 10_000_000;
-const MAX_RUNS: usize = 200_000;
+pub const MAX_RUNS: usize = 200_000;
 
 /// A benchmark, or one strategy on it, that does not run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -186,6 +186,9 @@ impl Planned<'_> {
         let mut resolved = json!(self.info);
         if let Some(training) = self.evaluator.training() {
             resolved["data_notices"] = json!(training.notices);
+        }
+        if let Some(published) = &self.benchmark.published {
+            resolved["published"] = json!(published);
         }
         resolved["repeats"] = self.benchmark.repeats.into();
         resolved["strategies"] =

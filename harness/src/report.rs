@@ -6,6 +6,7 @@ mod document;
 mod figure;
 mod html;
 pub mod markdown;
+mod published;
 mod ranking;
 pub mod remarks;
 mod results;

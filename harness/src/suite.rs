@@ -9,8 +9,10 @@ mod node;
 mod parameters;
 mod program;
 mod protocol;
+mod published;
 mod selection;
 mod source;
+mod sweep;
 
 use std::path::Path;
 
@@ -25,6 +27,7 @@ use crate::contender::Contender;
 use crate::error::{BadInput, unknown};
 use crate::evaluator::Script;
 use crate::learner::{Learner, Settings};
+use crate::published::Published;
 use crate::roster::Roster;
 
 pub const MAX_BUDGET: usize = 1_000_000;
@@ -38,6 +41,24 @@ pub static BUILT_IN: &[(&str, &str, &str)] = &[
     ("cnn", "CNNs on digits and MNIST", include_str!("../suites/cnn.toml")),
     ("svm", "support vector classifiers", include_str!("../suites/svm.toml")),
     ("forest", "random forests", include_str!("../suites/forest.toml")),
+    (
+        "sparse-grid",
+        "reproduces the sparse grid thesis",
+        include_str!("../suites/sparse-grid.toml"),
+    ),
+    (
+        "adaptive-random",
+        "reproduces that thesis's adaptive random search",
+        include_str!("../suites/adaptive-random.toml"),
+    ),
+    (
+        "response-surface",
+        "reproduces the response surface paper",
+        include_str!("../suites/response-surface.toml"),
+    ),
+    ("vns", "reproduces the neighbourhood search paper", include_str!("../suites/vns.toml")),
+    ("bayes", "reproduces the hybrid exploration paper", include_str!("../suites/bayes.toml")),
+    ("ego", "reproduces EGO on its four test functions", include_str!("../suites/ego.toml")),
     (
         NIGHTLY,
         "small benchmarks with 20 repeats, for `compare`; not in `all`",
@@ -68,12 +89,16 @@ pub struct Suite {
 
 pub struct Benchmark {
     pub name: String,
+    /// Its name without the values of a sweep.
+    pub declared_name: String,
     /// The file and line where it is declared.
     pub place: String,
     pub seed: u64,
     /// `Quick` only if that makes it smaller than declared.
     pub scale: Scale,
     pub reproduction: bool,
+    /// None at quick scale, whose results are not the paper's.
+    pub published: Option<Published>,
     pub subject: Subject,
     pub space: Space,
     /// The setting whose value is the space's level of fidelity.
@@ -96,7 +121,11 @@ pub struct Training {
     /// The defaults, replaced by the fixed values.
     pub settings: Settings,
     pub data: Data,
+    /// The searched parameters that the model is not told of.
+    pub withheld: Vec<String>,
     pub protocol: Protocol,
+    /// Whether the test rows score a model trained on all others, rather than the replicates' own.
+    pub refits: bool,
     /// Whether the data set's own splits replace the protocol's validation.
     pub takes_own_splits: bool,
     /// Without one, the usual one for the target.

@@ -33,9 +33,12 @@ use crate::randomness::{Purpose, generator};
 use crate::svm::{Geometry, Measure, Room};
 use crate::{Adapter, Forest, GpuError, Network, Problem, Svm};
 
-/// Encoded folds are kept up to this size, and so are their geometries and their copies on a GPU.
-/// With the networks' checkpoints and two SVMs in training, that comes to about 1.5 GiB at most.
+/// Encoded folds are kept up to this size, and so are their copies on a GPU.
 const CACHE_BYTES: usize = 384 << 20;
+
+/// Their geometries get an eighth of the machine's memory, from that size up to this one. Ten folds
+/// of 2,000 rows in five views take 1 GiB, and computing them again takes ten times the training.
+const MOST_GEOMETRY_BYTES: usize = 2 << 30;
 
 /// A kind of model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +77,7 @@ pub enum Model {
 pub enum Stage {
     /// Each replicate's validation rows.
     Validation,
-    /// The test rows, after training on all the others.
+    /// The test rows, after training on all the others; but see [`Problem::refitting`].
     Test,
 }
 
@@ -122,12 +125,11 @@ pub struct Request<'a> {
 impl Request<'_> {
     fn folds(&self) -> Vec<FoldKey> {
         let key = |part| (self.problem.id, self.seed, part);
+        let replicates = 0..self.problem.protocol.validation.replicates();
         match self.stage {
-            Stage::Validation => (0..self.problem.protocol.validation.replicates())
-                .map(Part::Replicate)
-                .map(key)
-                .collect(),
-            Stage::Test => vec![key(Part::Test)],
+            Stage::Validation => replicates.map(Part::Replicate).map(key).collect(),
+            Stage::Test if self.problem.refits => vec![key(Part::Test)],
+            Stage::Test => replicates.map(Part::ReplicateOnTest).map(key).collect(),
         }
     }
 }
@@ -151,7 +153,7 @@ impl Engine {
     pub fn cpu() -> Self {
         Self {
             folds: Cache::new(CACHE_BYTES),
-            geometries: Cache::new(CACHE_BYTES),
+            geometries: Cache::new((spare_bytes() / 4).clamp(CACHE_BYTES, MOST_GEOMETRY_BYTES)),
             allowance: Allowance::new(spare_bytes()),
             cpu: CpuNetworks::new(),
             gpu: None,

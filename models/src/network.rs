@@ -63,6 +63,8 @@ pub struct Network {
     pub learning_rate: f64,
     /// The update rule.
     pub optimizer: Optimizer,
+    /// Any value but 0 gives other initial weights, with the same splits, shuffles and dropout.
+    pub draw: u64,
 }
 
 impl Default for Network {
@@ -77,6 +79,7 @@ impl Default for Network {
             shuffle: true,
             learning_rate: 1e-3,
             optimizer: Optimizer::Adam,
+            draw: 0,
         }
     }
 }

@@ -36,6 +36,7 @@ pub struct Problem {
     pub(crate) dataset: Arc<Dataset>,
     pub(crate) protocol: Protocol,
     pub(crate) metric: Metric,
+    pub(crate) refits: bool,
     /// The numbers of training and scored rows in a typical replicate.
     pub(crate) typical_rows: (usize, usize),
     pub(crate) extent: Extent,
@@ -75,7 +76,13 @@ impl Problem {
         };
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         let typical_rows = (typical.train.len(), typical.score.len());
-        Ok(Self { id, dataset, protocol, metric, typical_rows, extent })
+        Ok(Self { id, dataset, protocol, metric, refits: true, typical_rows, extent })
+    }
+
+    /// If not `refits`, the test rows score each replicate's own model, in place of one trained on
+    /// all the other rows.
+    pub fn refitting(self, refits: bool) -> Self {
+        Self { refits, ..self }
     }
 
     /// Why `model` cannot train on this data, or would ignore one of its numbered settings.

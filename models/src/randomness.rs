@@ -4,6 +4,8 @@ use datasets::Part;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::Network;
+
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     Weights = 1,
@@ -12,11 +14,18 @@ pub(crate) enum Purpose {
     Trees,
 }
 
+impl Network {
+    /// What its initial weights are drawn from.
+    pub(crate) fn weight_generator(&self, seed: u64, part: Part) -> ChaCha8Rng {
+        generator(seed ^ self.draw, part, Purpose::Weights)
+    }
+}
+
 /// Resampling uses the same seed, in the streams below 2⁴⁸.
 pub(crate) fn generator(seed: u64, part: Part, purpose: Purpose) -> ChaCha8Rng {
     let part = match part {
         Part::Test => 0,
-        Part::Replicate(replicate) => replicate as u64 + 1,
+        Part::Replicate(replicate) | Part::ReplicateOnTest(replicate) => replicate as u64 + 1,
     };
     let mut generator = ChaCha8Rng::seed_from_u64(seed);
     generator.set_stream((purpose as u64) << 48 | part);

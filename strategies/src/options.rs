@@ -45,10 +45,10 @@ impl Place {
         Vec::deserialize(list).map_err(serde::de::Error::custom)
     }
 
-    pub fn check(&self, space: &Space) -> Result<(), String> {
+    pub fn check(&self, option: &str, space: &Space) -> Result<(), String> {
         if self.0.len() != space.dimensions() {
             return Err(format!(
-                "`start` has {} values for {} parameters",
+                "`{option}` has {} values for {} parameters",
                 self.0.len(),
                 space.dimensions()
             ));
@@ -57,7 +57,7 @@ impl Place {
             let within = domain.bounds().is_some_and(|(low, high)| (low..=high).contains(value));
             if !within && domain.decode(domain.encode(*value)).as_f64() != Some(*value) {
                 return Err(format!(
-                    "`start` gives `{name}` the value {value}, which is not one of its own"
+                    "`{option}` gives `{name}` the value {value}, which is not one of its own"
                 ));
             }
         }

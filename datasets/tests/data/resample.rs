@@ -110,7 +110,9 @@ proptest! {
             let outer = protocol.split(&WINE, seed, Part::Test).unwrap();
             prop_assert_eq!(outer.score.len(), (rows as f64 * share).round() as usize);
             prop_assert_eq!(outer.train.iter().chain(&outer.score).collect::<BTreeSet<_>>().len(), rows);
-            for split in replicates(protocol, seed) {
+            for (index, split) in replicates(protocol, seed).into_iter().enumerate() {
+                let on_test = protocol.split(&WINE, seed, Part::ReplicateOnTest(index)).unwrap();
+                prop_assert_eq!((&on_test.train, &on_test.score), (&split.train, &outer.score));
                 prop_assert!(split.train.iter().chain(&split.score).all(|row| !outer.score.contains(row)));
                 prop_assert!(split.score.iter().all(|row| !split.train.contains(row)));
             }

@@ -37,6 +37,7 @@ pub fn execute(args: &ReportArgs) -> anyhow::Result<()> {
     }
     let mut results = Results::new(journals)?;
     results.expect(manifests.iter().flat_map(Manifest::runs));
+    results.set_beside(manifests.iter().flat_map(Manifest::published));
     let out = args.out.as_ref().unwrap_or(&args.folders[0]);
     text::print(&report::write(&results, &skipped, &landscapes, out)?)?;
     if args.strict && !(results.missing.is_empty() && results.unfinished.is_empty()) {

@@ -8,8 +8,9 @@ use anyhow::bail;
 use models::Engine;
 
 use crate::cli::SuiteArgs;
+use crate::contender::Contender;
 use crate::evaluator::DataStore;
-use crate::journal::{Folder, read_runs};
+use crate::journal::{Folder, StrategyInfo, read_runs};
 use crate::plan::{Plan, Run};
 use crate::provenance::Provenance;
 use crate::report::{self, Results, remarks};
@@ -124,6 +125,9 @@ pub fn carry_out(
             !executed.broken.iter().any(|cause| cause.starts_with(&format!("{run}:")))
         });
         results.unfinished.splice(..0, executed.broken);
+        let planned = plan.benchmarks.iter();
+        results
+            .set_beside(planned.filter_map(|p| Some((&p.info, p.benchmark.published.as_ref()?))));
         let closing = threads
             .install(|| report::write(&results, &plan.skipped, &landscape::read_all(out)?, out))?;
         Ok(Outcome { results, trained, broken, closing })
@@ -154,13 +158,20 @@ fn table(plan: &Plan) -> String {
             runs.to_string(),
             trials.to_string(),
             duration(planned.estimated_seconds()),
-            planned
-                .contenders
-                .iter()
-                .map(|contender| contender.label())
-                .collect::<Vec<_>>()
-                .join(","),
+            labels(planned.contenders.iter().copied()),
         ]);
     }
     columns(&rows)
+}
+
+/// A sweep stands once, with the number of its members.
+fn labels<'a>(contenders: impl Iterator<Item = &'a Contender>) -> String {
+    let infos: Vec<_> = contenders.map(|contender| &contender.info).collect();
+    let sweep = |info: &'a StrategyInfo| info.swept.as_ref().map(|swept| swept.sweep.as_str());
+    let label = |alike: &[&'a StrategyInfo]| match sweep(alike[0]) {
+        Some(sweep) => format!("{sweep} ×{}", alike.len()),
+        None => alike[0].label.clone(),
+    };
+    let groups = infos.chunk_by(|a, b| sweep(a).is_some() && sweep(a) == sweep(b));
+    groups.map(label).collect::<Vec<_>>().join(",")
 }

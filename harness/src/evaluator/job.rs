@@ -15,6 +15,8 @@ pub struct Job {
     pub stage: Stage,
     /// Its level of fidelity, unless that is the full one.
     pub level: Option<u64>,
+    /// See [`models::Network::draw`].
+    pub draw: u64,
     pub configuration: Vec<Value>,
 }
 
@@ -29,7 +31,8 @@ impl Job {
     }
 
     pub fn evaluate(&self, engine: &Engine) -> Answered {
-        self.with_values(|values| self.evaluator.evaluate(engine, self.repeat, self.stage, values))
+        let Self { evaluator, repeat, stage, draw, .. } = self;
+        self.with_values(|values| evaluator.evaluate_draw(engine, *repeat, *draw, *stage, values))
     }
 
     /// Networks for the GPU, which stacks those that fit together. Each is answered once, by its
@@ -44,7 +47,7 @@ impl Job {
             _ => unreachable!("only networks go to the GPU"),
         });
         let models: Vec<Model> = (trainings.clone())
-            .map(|(job, training)| job.with_values(|values| training.model(values)))
+            .map(|(job, training)| job.with_values(|values| training.drawn(job.draw, values)))
             .collect();
         let requests = trainings.zip(&models).map(|((job, training), model)| {
             let seed = training_seed(job.evaluator.seed, job.repeat);

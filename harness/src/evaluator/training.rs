@@ -15,6 +15,8 @@ use crate::suite::{self, Benchmark};
 pub struct Training {
     pub learner: &'static Learner,
     pub settings: Settings,
+    /// The searched parameters that the model is not told of.
+    withheld: Vec<String>,
     pub problem: Problem,
     pub metric: Metric,
     pub mark: Option<String>,
@@ -45,11 +47,13 @@ impl Training {
         }
         let metric = declared.metric.unwrap_or(Metric::usual(*task));
         let problem = Problem::new(learner.family, dataset.clone(), protocol, metric)
-            .map_err(|error| bad(error.to_string()))?;
-        let searched: BTreeSet<&str> = benchmark.space.names().collect();
+            .map_err(|error| bad(error.to_string()))?
+            .refitting(declared.refits);
+        let (withheld, searched): (BTreeSet<&str>, BTreeSet<&str>) =
+            benchmark.space.names().partition(|&name| declared.withheld.iter().any(|w| w == name));
         let fixed: BTreeMap<_, _> =
             declared.settings.iter().filter(|(name, _)| !searched.contains(name)).collect();
-        let definition = json!({
+        let mut definition = json!({
             "model": learner.name,
             "version": learner.family.version(),
             "engine": engine.name(learner.family),
@@ -59,10 +63,17 @@ impl Training {
             "protocol": protocol,
             "metric": metric.name(),
         });
+        if !withheld.is_empty() {
+            definition["withheld"] = json!(withheld);
+        }
+        if !declared.refits {
+            definition["refit"] = false.into();
+        }
         let (mark, notices) = (mark.map(|mark| mark.to_string()), notices.clone());
         Ok(Self {
             learner,
             settings: declared.settings.clone(),
+            withheld: declared.withheld.clone(),
             problem,
             metric,
             mark,
@@ -72,7 +83,21 @@ impl Training {
     }
 
     pub fn model<'a>(&self, values: impl Iterator<Item = (&'a str, &'a Value)>) -> Model {
-        (self.learner.build)(&self.settings.with(values))
+        let told = values.filter(|(name, _)| self.withheld.iter().all(|withheld| withheld != name));
+        (self.learner.build)(&self.settings.with(told))
+    }
+
+    /// That model, with this draw of a network's initial weights.
+    pub fn drawn<'a>(
+        &self,
+        draw: u64,
+        values: impl Iterator<Item = (&'a str, &'a Value)>,
+    ) -> Model {
+        let mut model = self.model(values);
+        if let Model::Network(network) = &mut model {
+            network.draw = draw;
+        }
+        model
     }
 
     /// The searched parameters that have no effect in any of these configurations.

@@ -1,11 +1,13 @@
 //! The lines of a journal, as stored.
 
+use models::Stage;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 use strategies::{Domain, Fidelity, Level, Outcome, Space, Value};
 
 use super::Record;
 use crate::evaluator::Answer;
+use crate::hashing::weights_draw;
 use crate::provenance::Provenance;
 use crate::suite::Scale;
 
@@ -78,6 +80,23 @@ pub struct StrategyInfo {
     pub version: u32,
     pub options: Map<String, Json>,
     pub depends_on_budget: bool,
+    /// Whether each of its trials has initial weights of its own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fresh_weights: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub swept: Option<Swept>,
+}
+
+/// A strategy's place in a sweep of its options.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Swept {
+    /// Its label without the swept values.
+    pub sweep: String,
+    /// The option that is swept last, and its value here.
+    pub option: String,
+    pub value: Value,
+    /// What its label shares with those that differ only in that option.
+    pub curve: String,
 }
 
 /// Every later line. Parameters are read into a map, and written from [`Params`].
@@ -167,6 +186,12 @@ impl BenchmarkInfo {
         self.space.iter().map(Parameter::domain).collect()
     }
 
+    /// An error as reports show it, since four digits of the value itself would hide most of its
+    /// distance from a known minimum.
+    pub fn above_minimum(&self, error: f64) -> f64 {
+        self.minimum.map_or(error, |minimum| (error - minimum).max(0.0))
+    }
+
     /// What its errors are, for an axis.
     pub fn error_name(&self) -> String {
         match self.metric.as_str() {
@@ -197,6 +222,23 @@ impl Serialize for Params<'_> {
 }
 
 impl StrategyInfo {
+    /// With the weights that all strategies share, and in no sweep.
+    pub fn new(
+        name: &str,
+        version: u32,
+        options: Map<String, Json>,
+        depends_on_budget: bool,
+    ) -> Self {
+        let (label, name) = (name.into(), name.into());
+        Self { label, name, version, options, depends_on_budget, fresh_weights: false, swept: None }
+    }
+
+    /// What sets a trial's initial weights apart; 0 for those that all strategies share.
+    pub fn draw(&self, stage: Stage, trial: usize) -> u64 {
+        let is_fresh = self.fresh_weights && stage == Stage::Validation;
+        if is_fresh { weights_draw(&self.label, trial) } else { 0 }
+    }
+
     /// A strategy that depends on its budget runs at each one; any other, at the largest only.
     pub fn run_at<'a>(&self, budgets: &'a [usize]) -> &'a [usize] {
         if self.depends_on_budget { budgets } else { &budgets[budgets.len().saturating_sub(1)..] }

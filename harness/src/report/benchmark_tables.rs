@@ -1,5 +1,6 @@
-//! The three tables of each benchmark.
+//! The tables of each benchmark.
 
+use super::published;
 use super::results::{Series, best_so_far};
 use super::summary::{Row, Summary};
 use super::table::{Cell, Column, Table, error_text};
@@ -12,11 +13,14 @@ use strategies::Value;
 const BOLD: &str = "Bold: not significantly worse than the best (two-sided Wilcoxon signed-rank test paired by repeat, Holm's correction for each budget, 5 % level).";
 const NO_BOLD: &str = "There are too few different results to tell, so nothing is bold.";
 
-pub fn all(summary: &Summary) -> [Table; 3] {
-    [errors(summary), details(summary), configurations(summary)]
+/// The best configurations come last.
+pub fn all(summary: &Summary) -> Vec<Table> {
+    let published = summary.published.and_then(|numbers| published::beside_ours(summary, numbers));
+    let own = [errors(summary), details(summary), configurations(summary)];
+    published.into_iter().chain(own).collect()
 }
 
-fn table(
+pub fn table(
     summary: &Summary,
     suffix: &str,
     caption: &str,
@@ -34,12 +38,7 @@ fn bold_means<'a>(mut rows: impl Iterator<Item = &'a Row<'a>>) -> &'static str {
     if rows.any(|row| row.verdict.is_bold()) { BOLD } else { NO_BOLD }
 }
 
-/// Above the minimum where that is known, since four digits of the value itself would hide most of it.
-fn shown(summary: &Summary, error: f64) -> f64 {
-    summary.info.minimum.map_or(error, |minimum| (error - minimum).max(0.0))
-}
-
-fn error_name(summary: &Summary) -> String {
+pub fn error_name(summary: &Summary) -> String {
     summary.info.error_name() + summary.info.minimum.map_or("", |_| " above the minimum")
 }
 
@@ -51,7 +50,8 @@ fn errors(summary: &Summary) -> Table {
     };
     let cell = |row: &Row| {
         let Estimate { median, low, high } = row.error;
-        let [median, low, high] = [median, low, high].map(|error| shown(summary, error));
+        let [median, low, high] =
+            [median, low, high].map(|error| summary.info.above_minimum(error));
         let text = match row.readings.len() == 1 || row.is_deterministic {
             true => error_text(median),
             false => format!("{} ({}, {})", error_text(median), error_text(low), error_text(high)),
@@ -92,7 +92,8 @@ fn details(summary: &Summary) -> Table {
     let row = |row: &&Row| {
         let mut cells = vec![
             Cell::text(row.label),
-            Cell::error(shown(summary, row.error.median)).bold_if(row.verdict.is_bold()),
+            Cell::error(summary.info.above_minimum(row.error.median))
+                .bold_if(row.verdict.is_bold()),
         ];
         cells.extend(row.test_median().map(Cell::error));
         cells.extend(match row.verdict {
@@ -179,7 +180,7 @@ fn configurations(summary: &Summary) -> Table {
             Cell::text(row.label),
             configuration,
             Cell::tenths(repeat as f64),
-            Cell::error(shown(summary, reading.error)),
+            Cell::error(summary.info.above_minimum(reading.error)),
         ];
         Some(cells.into_iter().chain(reading.test_error.map(Cell::error)).collect())
     };

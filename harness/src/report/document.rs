@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::figure::{self, Figure, Looks};
+use super::figure::{self, Curve, Figure, Looks};
 use super::ranking::Ranking;
 use super::remarks::Remark;
 use super::results::Results;
@@ -30,9 +30,11 @@ pub struct Section<'a> {
     pub about: String,
     /// Each a title and its explanation.
     pub warnings: Vec<(&'static str, String)>,
-    /// Error against cost comes first.
+    /// The most telling comes first: a sweep, or else error against cost.
     pub figures: Vec<Figure>,
-    pub tables: [Table; 3],
+    pub tables: Vec<Table>,
+    /// The drawn strategies' errors against cost.
+    pub curves: Vec<Curve<'a>>,
 }
 
 impl<'a> Document<'a> {
@@ -45,13 +47,18 @@ impl<'a> Document<'a> {
     ) -> Self {
         let looks =
             Looks::new(summaries.iter().flat_map(|s| s.series).map(|series| &series.strategy));
-        let section = |summary: &'a Summary<'a>| Section {
-            summary,
-            answer: answer::of_benchmark(summary),
-            about: about(summary),
-            warnings: warnings(summary),
-            figures: figure::of_benchmark(summary, &looks, landscapes),
-            tables: benchmark_tables::all(summary),
+        let section = |summary: &'a Summary<'a>| {
+            let by_cost = |series| Curve::by_cost(summary, series);
+            let curves: Vec<Curve> = summary.drawn().into_iter().map(by_cost).collect();
+            Section {
+                summary,
+                answer: answer::of_benchmark(summary),
+                about: about(summary),
+                warnings: warnings(summary),
+                figures: figure::of_benchmark(summary, &curves, &looks, landscapes),
+                tables: benchmark_tables::all(summary),
+                curves,
+            }
         };
         let stem = |index: usize| {
             if index == 0 { "overall+ranks".into() } else { format!("overall+ranks-{}", index + 1) }
@@ -86,7 +93,7 @@ fn about(Summary { info, .. }: &Summary) -> String {
     )
 }
 
-fn warnings(Summary { info, .. }: &Summary) -> Vec<(&'static str, String)> {
+fn warnings(summary @ Summary { info, .. }: &Summary) -> Vec<(&'static str, String)> {
     let quick = info.scale == crate::suite::Scale::Quick;
     let warnings = [
         ("Quick scale", quick.then(|| "smaller than declared".into())),
@@ -95,6 +102,11 @@ fn warnings(Summary { info, .. }: &Summary) -> Vec<(&'static str, String)> {
             "Reproduction",
             info.reproduction
                 .then(|| "it follows a paper's protocol, and stays out of the ranking".into()),
+        ),
+        (
+            "Sweep",
+            (summary.is_sweep() && !info.reproduction)
+                .then(|| "it varies a strategy's options, and stays out of the ranking".into()),
         ),
     ];
     warnings.into_iter().filter_map(|(title, text)| Some((title, text?))).collect()

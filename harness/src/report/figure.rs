@@ -10,6 +10,7 @@ mod progress;
 mod ranks;
 mod samples;
 mod spread;
+mod sweep;
 mod targets;
 
 use std::path::Path;
@@ -36,6 +37,10 @@ pub struct Figure {
 }
 
 impl Figure {
+    pub fn is_sweep(&self) -> bool {
+        self.title == sweep::TITLE
+    }
+
     pub fn write(&self, folder: &Path) -> anyhow::Result<()> {
         write_csv(
             &folder.join(format!("{}.csv", self.stem)),
@@ -46,14 +51,22 @@ impl Figure {
     }
 }
 
-pub fn of_benchmark(summary: &Summary, looks: &Looks, landscapes: &[Landscape]) -> Vec<Figure> {
+/// `curves` are its errors against cost.
+pub fn of_benchmark(
+    summary: &Summary,
+    curves: &[Curve],
+    looks: &Looks,
+    landscapes: &[Landscape],
+) -> Vec<Figure> {
     let landscape = landscapes.iter().find(|landscape| landscape.lies_under(summary.info));
-    let figures = [
-        progress::by_cost(summary, looks),
-        progress::by_time(summary, looks),
+    let mut figures = sweep::figures(summary, looks);
+    figures.extend([
+        progress::by_cost(summary, curves, looks),
+        progress::by_time(summary, curves, looks),
         spread::figure(summary, looks),
-    ];
-    figures.into_iter().chain(samples::figure(summary, looks, landscape)).collect()
+    ]);
+    figures.extend(samples::figure(summary, looks, landscape));
+    figures
 }
 
 pub fn across(ranking: &Ranking, looks: &Looks) -> Vec<Figure> {
@@ -72,6 +85,13 @@ fn canvas_of(summary: &Summary, subtitle: &str) -> Canvas {
         .caveats()
         .fold(subtitle.to_owned(), |text, caveat| format!("{text}; {caveat}"));
     Canvas::titled(COLUMN, &summary.info.name, &subtitle)
+}
+
+/// The same, for a figure of the drawn strategies.
+fn canvas_of_drawn(summary: &Summary, subtitle: &str) -> Canvas {
+    let is_whole = summary.drawn().len() == summary.series.len();
+    let choice = if is_whole { "" } else { "; only the best of each sweep, which is a lucky one" };
+    canvas_of(summary, &format!("{subtitle}{choice}"))
 }
 
 fn canvas_across(ranking: &Ranking, width: f64, title: &str, subtitle: &str) -> Canvas {

@@ -51,7 +51,10 @@ pub fn page(document: &Document) -> String {
 }
 
 fn benchmark(document: &Document, section: &Section) -> String {
-    let (info, [errors, details, configurations]) = (section.summary.info, &section.tables);
+    let info = section.summary.info;
+    let (open, configurations) = section.tables.split_at(section.tables.len() - 1);
+    let (sweeps, others) =
+        section.figures.split_at(section.figures.partition_point(Figure::is_sweep));
     let warnings = section
         .warnings
         .iter()
@@ -69,23 +72,22 @@ fn benchmark(document: &Document, section: &Section) -> String {
             "<div class=\"chart\" data-chart=\"{}\"></div>\n",
             escaped(&chart(document, section).to_string())
         ),
-        table(errors),
-        table(details),
-        folded("Best configurations", &table(configurations)),
-        folded("Figures for print", &gallery(&section.figures)),
+        if sweeps.is_empty() { String::new() } else { gallery(sweeps) },
+        open.iter().map(table).collect(),
+        folded("Best configurations", &table(&configurations[0])),
+        folded("Figures for print", &gallery(others)),
         folded("Definition", &format!("<pre>{}</pre>\n", escaped(&format!("{definition:#}")))),
     ]
     .concat()
 }
 
 /// What page.js draws.
-fn chart(document: &Document, Section { summary, .. }: &Section) -> Json {
+fn chart(document: &Document, Section { summary, curves, .. }: &Section) -> Json {
     let standings = summary.standings();
     let place = |curve: &Curve| {
         standings.iter().position(|row| row.label == curve.label).unwrap_or(usize::MAX)
     };
-    let mut curves: Vec<Curve> =
-        summary.series.iter().map(|series| Curve::by_cost(summary, series)).collect();
+    let mut curves = curves.clone();
     curves.sort_by_key(place);
     let (x, y) = (
         Scale::counting(0.0, 1.04 * summary.info.largest_budget() as f64),

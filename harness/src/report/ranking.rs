@@ -1,8 +1,8 @@
 //! Ranks across benchmarks.
 //!
 //! Ranks among different sets of strategies are not comparable. So each set that some benchmark
-//! has is ranked by itself, over every benchmark that has all of it. Reproductions stay out, and so
-//! does a benchmark on which every trial failed.
+//! has is ranked by itself, over every benchmark that has all of it. Reproductions and sweeps of
+//! options stay out, and so does a benchmark on which every trial failed.
 
 use std::collections::BTreeSet;
 
@@ -45,7 +45,8 @@ impl<'a> Ranking<'a> {
     pub fn of(summaries: &'a [Summary<'a>]) -> Vec<Self> {
         let succeeded = |row: &Row| row.readings.values().any(|reading| reading.error.is_finite());
         let ranked: Vec<&Summary> = (summaries.iter())
-            .filter(|s| !s.info.reproduction && s.at(s.info.largest_budget()).any(succeeded))
+            .filter(|s| !s.info.reproduction && !s.is_sweep())
+            .filter(|s| s.at(s.info.largest_budget()).any(succeeded))
             .collect();
         let labels = |s: &&'a Summary| s.at(s.info.largest_budget()).map(|row| row.label).collect();
         let sets: BTreeSet<Vec<&str>> = ranked.iter().map(labels).collect();

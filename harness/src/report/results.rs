@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::error::BadInput;
 use crate::journal::{BenchmarkInfo, Journal, StrategyInfo};
 use crate::provenance::Provenance;
+use crate::published::Published;
 use crate::text::runs_of;
 
 /// Everything is in the order of names, budgets and repeats, whatever order it was computed in.
@@ -23,6 +24,7 @@ pub struct Results {
 pub struct BenchmarkResults {
     pub info: BenchmarkInfo,
     pub series: Vec<Series>,
+    pub published: Option<Published>,
 }
 
 /// One strategy's finished runs on one benchmark.
@@ -87,6 +89,18 @@ impl Results {
             absent.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).map(line).collect();
     }
 
+    /// Gives each benchmark the first of these that was declared for the very same definition.
+    pub fn set_beside<'a>(
+        &mut self,
+        all: impl Iterator<Item = (&'a BenchmarkInfo, &'a Published)>,
+    ) {
+        for (info, published) in all {
+            if let Some(benchmark) = self.benchmarks.iter_mut().find(|b| b.info == *info) {
+                benchmark.published.get_or_insert_with(|| published.clone());
+            }
+        }
+    }
+
     fn add(&mut self, journal: Journal) {
         let identity = &journal.identity;
         let (name, label, budget, repeat) = identity.key();
@@ -99,6 +113,7 @@ impl Results {
         let mut benchmark = same.unwrap_or_else(|| BenchmarkResults {
             info: identity.benchmark.clone(),
             series: Vec::new(),
+            published: None,
         });
         let same = benchmark.series.pop_if(|last| last.strategy.label == label);
         let mut series = same

@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use super::results::{BenchmarkResults, Reading, Series};
 use super::verdict::{Verdict, judge};
 use crate::journal::BenchmarkInfo;
+use crate::published::Published;
 use crate::statistics::{Estimate, estimate, mean, median, ranks, settled};
 use crate::text::counted;
 
 pub struct Summary<'a> {
     pub info: &'a BenchmarkInfo,
     pub series: &'a [Series],
+    pub published: Option<&'a Published>,
     /// By budget, then by label.
     pub rows: Vec<Row<'a>>,
 }
@@ -48,7 +50,30 @@ impl<'a> Summary<'a> {
             }
             all.extend(rows);
         }
-        Self { info: &benchmark.info, series: &benchmark.series, rows: all }
+        let published = benchmark.published.as_ref();
+        Self { info: &benchmark.info, series: &benchmark.series, published, rows: all }
+    }
+
+    /// Whether it sweeps a strategy's options.
+    pub fn is_sweep(&self) -> bool {
+        self.series.iter().any(|series| series.strategy.swept.is_some())
+    }
+
+    /// The strategies that its figures show: all, or among very many only the best of each sweep.
+    pub fn drawn(&self) -> Vec<&'a Series> {
+        const MOST_DRAWN: usize = 18;
+        let mut best = BTreeMap::new();
+        for row in self.standings() {
+            if let Some(swept) = &row.series.strategy.swept {
+                best.entry(&swept.sweep).or_insert(row.label);
+            }
+        }
+        let is_drawn = |Series { strategy, .. }: &&Series| {
+            self.series.len() <= MOST_DRAWN
+                || strategy.swept.is_none()
+                || best.values().any(|label| *label == strategy.label)
+        };
+        self.series.iter().filter(is_drawn).collect()
     }
 
     pub fn at(&self, budget: usize) -> impl Iterator<Item = &Row<'a>> + Clone {
@@ -75,6 +100,13 @@ impl<'a> Summary<'a> {
             (fewest, most) if fewest < most => format!("{fewest} to {most} repeats"),
             (_, count) => counted(count, "repeat"),
         }
+    }
+
+    /// The standings of the drawn strategies.
+    pub fn drawn_standings(&self) -> Vec<&Row<'a>> {
+        let (drawn, mut rows) = (self.drawn(), self.standings());
+        rows.retain(|row| drawn.iter().any(|series| series.strategy.label == row.label));
+        rows
     }
 
     /// The rows of the largest budget, the best first.

@@ -17,6 +17,7 @@ pub struct Key {
     fingerprint: String,
     repeat: usize,
     stage: Stage,
+    draw: u64,
     /// The setting that is reduced, and its level.
     level: Option<(String, u64)>,
     /// In the order of their names. The fingerprint settles which names those are.
@@ -25,15 +26,17 @@ pub struct Key {
 
 impl Key {
     pub fn of(job: &Job) -> Self {
-        let Job { evaluator, repeat, stage, level, configuration } = job;
+        let Job { evaluator, repeat, stage, level, draw, configuration } = job;
         let level = evaluator.fidelity.as_deref().zip(*level);
-        Self::new(&evaluator.fingerprint, *repeat, *stage, level, evaluator.names(), configuration)
+        let names = evaluator.names();
+        Self::new(&evaluator.fingerprint, *repeat, *stage, *draw, level, names, configuration)
     }
 
     fn new<'a>(
         fingerprint: &str,
         repeat: usize,
         stage: Stage,
+        draw: u64,
         level: Option<(&str, u64)>,
         names: impl Iterator<Item = &'a str>,
         values: &[Value],
@@ -45,6 +48,7 @@ impl Key {
             fingerprint: fingerprint.into(),
             repeat,
             stage,
+            draw,
             level: level.map(|(name, level)| (name.into(), level)),
             values,
         }
@@ -84,12 +88,13 @@ impl Cache {
             for (stage, records) in
                 [(Stage::Validation, &journal.trials), (Stage::Test, &journal.tests)]
             {
-                for record in records.values() {
+                for (&number, record) in records {
                     let names = benchmark.names();
                     let key = Key::new(
                         &benchmark.fingerprint,
                         repeat,
                         stage,
+                        journal.identity.strategy.draw(stage, number),
                         benchmark
                             .fidelity
                             .as_ref()

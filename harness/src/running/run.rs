@@ -164,11 +164,13 @@ impl Session<'_> {
         mut journal: impl FnMut(&mut Writer, usize, Record),
     ) -> Result<(), RunError> {
         let (evaluator, repeat) = (&self.run.planned.evaluator, self.run.repeat);
-        let job = |configuration| Job {
+        let strategy = &self.run.contender.info;
+        let job = |number, configuration| Job {
             evaluator: evaluator.clone(),
             repeat,
             stage,
             level,
+            draw: strategy.draw(stage, number),
             configuration,
         };
         let mut failure = None;
@@ -183,7 +185,7 @@ impl Session<'_> {
             };
         if evaluator.lane == Lane::Inline {
             for (number, configuration) in requests {
-                let job = job(configuration);
+                let job = job(number, configuration);
                 let answered = self.queue.answer_now(&job).ok_or(RunError::Stopped)?;
                 take(self, number, job.configuration, answered);
             }
@@ -191,8 +193,9 @@ impl Session<'_> {
             return failure.map_or(Ok(()), Err);
         }
         let (sender, answers) = channel();
-        for (ticket, (_, configuration)) in requests.iter().enumerate() {
-            self.queue.submit(job(configuration.clone()), Reply { ticket, to: sender.clone() });
+        for (ticket, (number, configuration)) in requests.iter().enumerate() {
+            self.queue
+                .submit(job(*number, configuration.clone()), Reply { ticket, to: sender.clone() });
         }
         drop(sender);
         for _ in 0..requests.len() {

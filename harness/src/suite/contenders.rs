@@ -2,33 +2,72 @@
 
 use serde_json::{Value as Json, json};
 
-use super::node::{Node, Parsed, Table};
+use super::node::{LABEL, Node, Parsed, Table, is_label};
 use super::program;
+use super::sweep::{self, Case};
 use crate::contender::Contender;
 use crate::error::{find, unknown};
 use crate::external::{self, External};
+use crate::journal::{StrategyInfo, Swept};
 use crate::roster::{Member, Options, Roster};
 
-const COMMON_KEYS: [&str; 2] = ["name", "label"];
+const COMMON_KEYS: [&str; 4] = ["name", "label", "sweep", "fresh_weights"];
+const MAX_STRATEGIES: usize = 1000;
 const EXTERNAL_KEYS: &[&str] = &["depends_on_budget"];
 
 pub fn parse(list: &Node, roster: &Roster) -> Parsed<Vec<Contender>> {
     let mut contenders: Vec<Contender> = Vec::new();
     for node in list.filled_list()? {
-        let contender = contender(&node, roster)?;
-        if contenders.iter().any(|other| other.label().eq_ignore_ascii_case(contender.label())) {
-            return Err(node.error(format!(
-                "two strategies are labelled `{}`; give one another `label`",
-                contender.label()
-            )));
+        for contender in swept(&node, roster)? {
+            let label = contender.label();
+            if contenders.iter().any(|other| other.label().eq_ignore_ascii_case(label)) {
+                return Err(node.error(format!(
+                    "two strategies are labelled `{label}`; give one another `label`"
+                )));
+            }
+            if contenders.len() == MAX_STRATEGIES {
+                let message = format!("a benchmark may have at most {MAX_STRATEGIES} strategies");
+                return Err(node.error(message));
+            }
+            contenders.push(contender);
         }
-        contenders.push(contender);
     }
     Ok(contenders)
 }
 
-fn contender(node: &Node, roster: &Roster) -> Parsed<Contender> {
-    let Ok(table) = node.table() else { return Ok(Contender::plain(member(node, roster)?)) };
+/// One contender for each case of the entry's sweep.
+fn swept(node: &Node, roster: &Roster) -> Parsed<Vec<Contender>> {
+    let Ok(table) = node.table() else { return Ok(vec![Contender::plain(member(node, roster)?)]) };
+    // The entry's own faults come first, so that an unknown name is not blamed on the sweep.
+    let options: Vec<&str> =
+        match table.get("name").and_then(|name| roster.named(name.text().ok()?)) {
+            Some(member) => member.option_names().collect(),
+            None => contender(&table, roster).map(|_| Vec::new())?,
+        };
+    let member = |case: &Case| {
+        let entries = [&table.entries[..], case].concat();
+        let mut contender = contender(&Table { node: table.node, entries }, roster)?;
+        set_apart(&mut contender.info, case)?;
+        Ok(contender)
+    };
+    sweep::cases(&table, &options)?.iter().map(member).collect()
+}
+
+/// Adds a sweep's values to the label.
+fn set_apart(info: &mut StrategyInfo, case: &Case) -> Parsed<()> {
+    let sweep = info.label.clone();
+    for node in case {
+        let (option, curve) = (node.key.to_owned(), info.label.clone());
+        info.label += &format!(" {option}={}", sweep::text(node)?);
+        info.swept = Some(Swept { sweep: sweep.clone(), option, value: node.value()?, curve });
+        if !is_label(&info.label) {
+            return Err(node.error(format!("with this value, the strategy lacks {LABEL}")));
+        }
+    }
+    Ok(())
+}
+
+fn contender(table: &Table, roster: &Roster) -> Parsed<Contender> {
     let external_keys = [&COMMON_KEYS, program::KEYS, EXTERNAL_KEYS].concat();
     if table.get("name").is_none() {
         let every_option = roster.0.iter().flat_map(Member::option_names);
@@ -38,11 +77,12 @@ fn contender(node: &Node, roster: &Roster) -> Parsed<Contender> {
     let mut contender = if name.text()? == external::NAME {
         table.allow(&external_keys)?;
         let depends_on_budget = table.optional("depends_on_budget", Node::switch)?.unwrap_or(true);
-        Contender::external(External { program: program::parse(&table)?, depends_on_budget })
+        Contender::external(External { program: program::parse(table)?, depends_on_budget })
     } else {
-        configured(&table, member(&name, roster)?)?
+        configured(table, member(&name, roster)?)?
     };
     contender.info.label = table.optional("label", Node::label)?.unwrap_or(contender.info.label);
+    contender.info.fresh_weights = table.optional("fresh_weights", Node::switch)?.unwrap_or(false);
     Ok(contender)
 }
 

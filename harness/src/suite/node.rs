@@ -19,6 +19,14 @@ pub struct Node<'a> {
     pub key: &'a str,
     offset: usize,
     value: &'a DeValue<'a>,
+    /// Where `value` is a range, the one of its numbers that this is.
+    member: Option<Number>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Number {
+    Int(i64),
+    Float(f64),
 }
 
 #[derive(Clone)]
@@ -50,7 +58,12 @@ pub fn document(source: &Source) -> Parsed<DeValue<'_>> {
 
 impl<'a> Node<'a> {
     pub fn root(source: &'a Source, value: &'a DeValue<'a>) -> Self {
-        Self { source, key: "the suite", offset: 0, value }
+        Self { source, key: "the suite", offset: 0, value, member: None }
+    }
+
+    /// One of this range's numbers, with its key and place.
+    pub fn standing_for(self, number: Number) -> Self {
+        Self { member: Some(number), ..self }
     }
 
     pub fn place(&self) -> String {
@@ -71,6 +84,11 @@ impl<'a> Node<'a> {
     }
 
     pub fn scalar(&self) -> Option<Value> {
+        match self.member {
+            Some(Number::Int(whole)) => return Some(Value::Int(whole)),
+            Some(Number::Float(real)) => return Some(Value::Float(real)),
+            None => {}
+        }
         match self.value {
             DeValue::String(text) => Some(Value::Text(text.to_string())),
             DeValue::Integer(whole) => {
@@ -166,6 +184,7 @@ impl<'a> Node<'a> {
             key: key.get_ref(),
             offset: key.span().start,
             value: value.get_ref(),
+            member: None,
         });
         Ok(Table { node: *self, entries: entries.collect() })
     }

@@ -36,6 +36,13 @@ pub fn parse(benchmark: &Table) -> Parsed<Protocol> {
     })
 }
 
+pub fn refits(benchmark: &Table) -> Parsed<bool> {
+    if benchmark.get("test").is_none() {
+        benchmark.refuse(&["refit"], "a benchmark without `test` rows")?;
+    }
+    Ok(benchmark.optional("refit", Node::switch)?.unwrap_or(true))
+}
+
 fn validation(node: &Node) -> Parsed<Validation> {
     let table = node.table()?;
     table.allow(&[

@@ -13,11 +13,13 @@ mod landscapes;
 #[cfg(unix)]
 mod objectives;
 mod outputs;
+mod reproductions;
 mod resuming;
 mod sandbox;
 mod shards;
 mod suite_files;
 mod svm_searches;
+mod sweeps;
 mod tuning;
 #[cfg(unix)]
 mod typesetting;

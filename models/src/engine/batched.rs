@@ -10,7 +10,6 @@ use super::member::Member;
 use super::shape::Shape;
 use crate::network::architecture::Dense;
 use crate::network::trainer::{BETA_1, BETA_2, EPSILON};
-use crate::randomness::{Purpose, generator};
 
 pub(super) struct Batched {
     shape: Shape,
@@ -34,7 +33,7 @@ pub(super) struct Batch {
 /// A member's initial weights, with zeros for the padding.
 fn padded_weights(shape: Shape, member: &Member) -> Vec<f32> {
     let (_, seed, part) = member.fold.key;
-    let own = member.architecture.initial_weights(&mut generator(seed, part, Purpose::Weights));
+    let own = member.architecture.initial_weights(&mut member.network.weight_generator(seed, part));
     let (mut own, mut all) = (own.into_iter(), Vec::new());
     for (layer, padded) in member.architecture.dense.iter().zip(shape.layers()) {
         let start = all.len();

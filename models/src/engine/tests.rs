@@ -89,6 +89,7 @@ fn assert_stacked_single_and_cpu_agree(engine: &Engine) {
         mlp(|n| (n.dropout, n.width, n.batch_size) = (0.1, 20, 19)),
         mlp(|n| (n.optimizer, n.learning_rate) = (Optimizer::Sgd, 0.05)),
         mlp(|n| (n.layers, n.epochs) = (0, 12)),
+        mlp(|n| n.draw = 7),
         mlp(|n| (n.layers, n.width) = (100, 4096)),
         Model::Forest(Forest { trees: 2, ..Forest::default() }),
     ];
@@ -96,6 +97,8 @@ fn assert_stacked_single_and_cpu_agree(engine: &Engine) {
     all.extend(requests(&more_wine, &models[..2], 1));
     all.extend(requests(&diamonds, &models[3..8], 2));
     all.push(Request { stage: Stage::Test, ..all[0] });
+    let by_folds = problem("wine", Metric::LogLoss, 153, 3).refitting(false);
+    all.push(Request { stage: Stage::Test, problem: &by_folds, ..all[0] });
     let stacked = together(engine, &all);
     assert_eq!(stacked.iter().filter(|errors| errors.is_err()).count(), 1);
     assert_agree(&stacked, &singly(&Engine::cpu(), &all));

@@ -151,7 +151,7 @@ impl<'a> Training<'a> {
     }
 
     pub fn initial_weights(&self) -> Vec<f32> {
-        self.architecture.initial_weights(&mut self.generator(Purpose::Weights))
+        self.architecture.initial_weights(&mut self.network.weight_generator(self.seed, self.part))
     }
 
     pub(super) fn rows(&self) -> usize {

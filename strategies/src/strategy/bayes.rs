@@ -221,7 +221,7 @@ macro_rules! strategy {
 
             fn applies_to(&self, space: &Space, budget: usize) -> Result<(), String> {
                 let $this = self;
-                $bayes.start.iter().try_for_each(|place| place.check(space))?;
+                $bayes.start.iter().try_for_each(|place| place.check("start", space))?;
                 within(budget, surrogate::MAX_BUDGET)
             }
 

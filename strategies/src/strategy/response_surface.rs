@@ -217,7 +217,7 @@ impl Strategy for ResponseSurface {
                 space.dimensions()
             ));
         }
-        self.start.as_ref().map_or(Ok(()), |place| place.check(space))
+        self.start.as_ref().map_or(Ok(()), |place| place.check("start", space))
     }
 }
 

@@ -19,6 +19,7 @@ pub struct Vns {
     radii: usize,
     radius: Radius,
     start: Option<Place>,
+    within: Option<[Place; 2]>,
 }
 
 /// VNS on each of the space's [nested models](Space::with_nesting) in turn, the simplest first.
@@ -39,7 +40,7 @@ enum Radius {
 
 impl Default for Vns {
     fn default() -> Self {
-        Self { radii: 24, radius: Radius::Range, start: None }
+        Self { radii: 24, radius: Radius::Range, start: None, within: None }
     }
 }
 
@@ -58,11 +59,22 @@ impl Vns {
         }
     }
 
+    /// The stretch of each axis that is searched.
+    fn stretches(&self, space: &Space) -> Vec<(f64, f64)> {
+        match &self.within {
+            Some([low, high]) => low.point(space).into_iter().zip(high.point(space)).collect(),
+            None => vec![(0.0, 1.0); space.dimensions()],
+        }
+    }
+
     fn first(&self, search: &mut Search, level: &Level) -> Result<Vertex, Stop> {
         let space = search.space();
         let mut point = match &self.start {
             Some(place) => place.point(space),
-            None => design::uniform(space.dimensions(), search.generator()),
+            None => (design::uniform(space.dimensions(), search.generator()).iter())
+                .zip(self.stretches(space))
+                .map(|(unit, (low, high))| low + (high - low) * unit)
+                .collect(),
         };
         for group in level {
             group.iter().for_each(|&axis| point[axis] = point[group[0]]);
@@ -74,11 +86,12 @@ impl Vns {
     /// the bounds.
     fn shake(&self, search: &mut Search, centre: &[f64], level: &Level, kappa: usize) -> Vec<f64> {
         let domains: Vec<&Domain> = search.space().domains().collect();
-        let mut point = centre.to_vec();
+        let (mut point, stretches) = (centre.to_vec(), self.stretches(search.space()));
         for group in level {
             let (middle, radius) =
                 (centre[group[0]], kappa as f64 * self.smallest_radius(domains[group[0]]));
-            let (low, high) = ((middle - radius).max(0.0), (middle + radius).min(1.0));
+            let (lowest, highest) = stretches[group[0]];
+            let (low, high) = ((middle - radius).max(lowest), (middle + radius).min(highest));
             let shared = low + (high - low) * search.generator().random::<f64>();
             group.iter().for_each(|&axis| point[axis] = shared);
         }
@@ -132,7 +145,16 @@ impl Strategy for Vns {
     }
 
     fn applies_to(&self, space: &Space, _budget: usize) -> Result<(), String> {
-        self.start.as_ref().map_or(Ok(()), |place| place.check(space))
+        self.within.iter().flatten().try_for_each(|corner| corner.check("within", space))?;
+        let stretches = self.stretches(space);
+        if stretches.iter().any(|(low, high)| low > high) {
+            return Err("`within` must give the lowest values first, and then the highest".into());
+        }
+        let Some(start) = &self.start else { return Ok(()) };
+        start.check("start", space)?;
+        let is_inside = |(unit, (low, high)): (f64, (f64, f64))| (low..=high).contains(&unit);
+        let inside = start.point(space).into_iter().zip(stretches).all(is_inside);
+        if inside { Ok(()) } else { Err("`start` lies outside `within`".into()) }
     }
 }
 
@@ -148,7 +170,14 @@ impl Strategy for NestedVns {
     }
 
     fn applies_to(&self, space: &Space, budget: usize) -> Result<(), String> {
-        self.vns.applies_to(space, budget)
+        self.vns.applies_to(space, budget)?;
+        let stretches = self.vns.stretches(space);
+        let differs =
+            |group: &Vec<usize>| group.iter().any(|&a| stretches[a] != stretches[group[0]]);
+        if space.nesting().iter().flatten().any(differs) {
+            return Err("`within` must give tied parameters the same bounds".into());
+        }
+        Ok(())
     }
 }
 
@@ -163,12 +192,17 @@ const START: OptionDoc = OptionDoc::new(
     "the first configuration, as a list of numbers; by default a random one",
 );
 
+const WITHIN: OptionDoc = OptionDoc::new(
+    "within",
+    "search only this box: a list of the lowest values, and a list of the highest",
+);
+
 impl Registered for Vns {
     const NAME: &str = "vns";
     const SUMMARY: &str =
         "variable neighbourhood search: random points in a growing box around the best";
     const VERSION: u32 = 1;
-    const OPTIONS: &[OptionDoc] = &[RADII, RADIUS, START];
+    const OPTIONS: &[OptionDoc] = &[RADII, RADIUS, START, WITHIN];
 
     fn check(&self) -> Checked {
         require(self.radii >= 1, "radii", "at least 1")
@@ -183,6 +217,7 @@ impl Registered for NestedVns {
         RADII,
         RADIUS,
         START,
+        WITHIN,
         OptionDoc::new(
             "inner_trials",
             "trials that the simpler models share; by default a sixth of the budget",

@@ -134,3 +134,32 @@ fn keerthi_lin_applies_to_rbf_svms_only() {
             .is_err()
     );
 }
+
+#[test]
+fn within_a_box_vns_searches_as_if_that_were_the_space() {
+    let options = json!({"radius": "doublings"});
+    let small = design("vns", options, vec![powers_of_two(-8, 2), powers_of_two(-3, 8)], 200);
+    let options = json!({"radius": "doublings", "within": [[0.00390625, 0.125], [4, 256]]});
+    let boxed = design("vns", options, vec![powers_of_two(-16, 10), powers_of_two(-8, 8)], 200);
+    assert_eq!(boxed.len(), 200);
+    for (ours, expected) in boxed.concat().iter().zip(small.concat()) {
+        assert!((ours / expected - 1.0).abs() < 1e-9, "{ours} against {expected}");
+    }
+}
+
+#[test]
+fn a_box_that_does_not_fit_skips_vns_with_the_cause() {
+    let tied = space(cube(2)).with_nesting(vec![vec![vec![0, 1]]]).unwrap();
+    for (options, cause) in [
+        (json!({"within": [[0], [1]]}), "`within` has 1 values for 2 parameters"),
+        (json!({"within": [[0, 0], [1, 2]]}), "`within` gives `1` the value 2"),
+        (json!({"within": [[1, 1], [0, 0]]}), "lowest values first"),
+        (json!({"within": [[0, 0], [0.5, 0.5]], "start": [0.6, 0]}), "outside `within`"),
+        (json!({"within": [[0, 0], [0.5, 1]]}), "tied parameters the same bounds"),
+    ] {
+        let entry = Entry::named("nested-vns").unwrap();
+        let strategy = entry.configure(options.as_object().unwrap()).unwrap().strategy;
+        let refusal = strategy.applies_to(&tied, 10).unwrap_err();
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}

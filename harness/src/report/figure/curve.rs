@@ -2,7 +2,7 @@
 
 use crate::journal::{BenchmarkInfo, Journal};
 use crate::report::results::{Series, best_so_far};
-use crate::report::summary::Summary;
+use crate::report::summary::{Row, Summary};
 use crate::statistics::{Bootstrap, Estimate, estimate, median};
 
 /// More points than this could not be told apart on the page.
@@ -28,8 +28,11 @@ pub enum Style {
     Markers,
     /// Markers, joined to guide the eye.
     Joined,
+    /// A line from point to point, within a band.
+    Banded,
 }
 
+#[derive(Clone)]
 pub struct Curve<'a> {
     pub label: &'a str,
     pub style: Style,
@@ -38,7 +41,12 @@ pub struct Curve<'a> {
 
 /// An error as figures show it: above the minimum, where that is known.
 pub fn shown(info: &BenchmarkInfo, error: f64) -> f64 {
-    info.minimum.map_or(error, |minimum| (error - minimum).max(SMALLEST_REGRET))
+    info.above_minimum(error).max(info.minimum.map_or(f64::NEG_INFINITY, |_| SMALLEST_REGRET))
+}
+
+/// Of a row's errors, as figures show them.
+pub fn estimate_of(info: &BenchmarkInfo, row: &Row) -> Estimate {
+    estimate(&row.readings.values().map(|reading| shown(info, reading.error)).collect::<Vec<_>>())
 }
 
 /// The value of a staircase at `x`. A run that has ended keeps its best.
@@ -99,17 +107,10 @@ impl<'a> Curve<'a> {
         Self::new(&series.strategy.label, Style::Stairs, along.map(point))
     }
 
-    fn at_budgets(
-        summary: &Summary,
-        series: &'a Series,
-        x: fn(&crate::report::summary::Row) -> f64,
-    ) -> Self {
+    fn at_budgets(summary: &Summary, series: &'a Series, x: fn(&Row) -> f64) -> Self {
         let label = &series.strategy.label;
-        let points = summary.rows.iter().filter(|row| row.label == label).map(|row| {
-            let errors: Vec<f64> =
-                row.readings.values().map(|r| shown(summary.info, r.error)).collect();
-            Point { x: x(row), y: estimate(&errors) }
-        });
+        let rows = summary.rows.iter().filter(|row| row.label == label);
+        let points = rows.map(|row| Point { x: x(row), y: estimate_of(summary.info, row) });
         Self::new(label, Style::Markers, points)
     }
 
@@ -126,7 +127,7 @@ impl<'a> Curve<'a> {
         )
     }
 
-    fn new(label: &'a str, style: Style, points: impl Iterator<Item = Point>) -> Self {
+    pub fn new(label: &'a str, style: Style, points: impl Iterator<Item = Point>) -> Self {
         let points: Vec<Point> = points.filter(|point| point.y.median.is_finite()).collect();
         // A single point would make no line.
         Self { label, style: if points.len() == 1 { Style::Markers } else { style }, points }

@@ -39,7 +39,13 @@ pub struct Looks<'a>(BTreeMap<&'a str, Look>);
 impl<'a> Looks<'a> {
     /// A built-in strategy under its own name looks the same in every report.
     pub fn new(strategies: impl Iterator<Item = &'a StrategyInfo>) -> Self {
-        let names: BTreeMap<&str, &str> = strategies.map(|s| (&*s.label, &*s.name)).collect();
+        // The members of sweeps come last, so that they leave the most distinct looks to the others.
+        let (mut names, mut members) = (BTreeMap::new(), BTreeMap::new());
+        for StrategyInfo { label, name, swept, .. } in strategies {
+            names.insert(swept.as_ref().map_or(&**label, |swept| &swept.curve), &**name);
+            members.extend(swept.as_ref().map(|_| (&**label, &**name)));
+        }
+        members.retain(|label, _| !names.contains_key(label));
         let own_slot = |label: &str| {
             FAMILIES.iter().flat_map(|family| family.1).position(|name| *name == label)
         };
@@ -61,7 +67,7 @@ impl<'a> Looks<'a> {
             };
             (label, look)
         };
-        Self(names.iter().map(look).collect())
+        Self(names.iter().chain(&members).map(look).collect())
     }
 
     pub fn of(&self, label: &str) -> &Look {

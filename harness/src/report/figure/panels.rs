@@ -6,6 +6,7 @@ use super::look::Look;
 use crate::drawing::{Anchor, Canvas, Frame, Grid, Pen, Scale, Stroke};
 
 const MOST_IN_A_PANEL: usize = 5;
+const MOST_MARKERS: usize = 12;
 const LEGEND_LINE: f64 = 18.0;
 const LEGEND_SAMPLE: f64 = 40.0;
 
@@ -51,9 +52,15 @@ pub fn draw(
 
 fn plot(canvas: &mut Canvas, frame: &Frame, panel: &[(&Curve, &Look)]) {
     let top = frame.y.from.max(frame.y.to);
-    for (curve, look) in panel.iter().filter(|(curve, _)| curve.style == Style::Stairs) {
-        let (mut band, lows) =
-            (stairs(frame, &curve.points, |p| p.y.high), stairs(frame, &curve.points, |p| p.y.low));
+    for (curve, look) in panel {
+        let edge = |value: fn(&Point) -> f64| match curve.style {
+            Style::Stairs => Some(stairs(frame, &curve.points, value)),
+            Style::Banded => {
+                Some(curve.points.iter().map(|p| frame.point(p.x, value(p))).collect())
+            }
+            Style::Markers | Style::Joined => None,
+        };
+        let Some((mut band, lows)) = edge(|p| p.y.high).zip(edge(|p| p.y.low)) else { continue };
         band.extend(lows.into_iter().rev());
         canvas.area(&band, look.stroke.colour, 0.12);
     }
@@ -79,15 +86,16 @@ fn plot(canvas: &mut Canvas, frame: &Frame, panel: &[(&Curve, &Look)]) {
                     point.into_iter().for_each(|point| canvas.marker(at(point), look.marker));
                 }
             }
-            Style::Joined => {
+            Style::Joined | Style::Banded => {
                 canvas.line(&shown.iter().map(at).collect::<Vec<_>>(), look.stroke);
-                shown.iter().for_each(|point| canvas.marker(at(point), look.marker));
+                let marked = shown.iter().step_by(shown.len().div_ceil(MOST_MARKERS).max(1));
+                marked.for_each(|point| canvas.marker(at(point), look.marker));
             }
             Style::Markers => {
                 for point in curve.points.iter().filter(|point| point.y.median <= top) {
                     let [low, middle, high] = [point.y.low, point.y.median, point.y.high]
                         .map(|y| frame.point(point.x, y))
-                        .map(|(x, y)| (x + offset, y));
+                        .map(|(x, y)| ((x + offset).clamp(frame.left, frame.right()), y));
                     canvas.line(&[low, high], Stroke::solid(look.stroke.colour, 1.2));
                     canvas.marker(middle, look.marker);
                 }

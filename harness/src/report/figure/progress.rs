@@ -1,6 +1,6 @@
 //! A benchmark's error against cost, and against training time.
 
-use super::{Curve, Figure, Looks, canvas_of, fitting, header, panels, record};
+use super::{Curve, Figure, Looks, canvas_of_drawn, fitting, header, panels, record};
 use crate::drawing::Scale;
 use crate::journal::BenchmarkInfo;
 use crate::report::summary::Summary;
@@ -19,19 +19,24 @@ pub fn error_meaning(info: &BenchmarkInfo) -> String {
     }
 }
 
-pub fn by_cost(summary: &Summary, looks: &Looks) -> Figure {
-    let curves: Vec<Curve> = summary.series.iter().map(|s| Curve::by_cost(summary, s)).collect();
-    let x = Scale::counting(0.0, 1.08 * summary.info.largest_budget() as f64);
-    let y = fitting(&curves, summary.info);
-    figure(summary, looks, &curves, ("", "Error against cost", "cost"), (x, "cost (trials)"), y)
+/// What a figure's lines and bands are.
+pub fn spread_meaning(summary: &Summary) -> String {
+    match summary.repeats() {
+        repeats if repeats == "1 repeat" => "one repeat".into(),
+        repeats => format!("median of {repeats}, with {}", summary.interval()),
+    }
 }
 
-pub fn by_time(summary: &Summary, looks: &Looks) -> Figure {
-    let of_cost: Vec<Curve> = summary.series.iter().map(|s| Curve::by_cost(summary, s)).collect();
-    let (curves, y): (Vec<Curve>, _) = (
-        summary.series.iter().map(|s| Curve::by_time(summary, s)).collect(),
-        fitting(&of_cost, summary.info),
-    );
+pub fn by_cost(summary: &Summary, curves: &[Curve], looks: &Looks) -> Figure {
+    let x = Scale::counting(0.0, 1.08 * summary.info.largest_budget() as f64);
+    let y = fitting(curves, summary.info);
+    figure(summary, looks, curves, ("", "Error against cost", "cost"), (x, "cost (trials)"), y)
+}
+
+/// Its errors have the same axis as in `of_cost`.
+pub fn by_time(summary: &Summary, of_cost: &[Curve], looks: &Looks) -> Figure {
+    let curves: Vec<Curve> = summary.drawn().iter().map(|s| Curve::by_time(summary, s)).collect();
+    let y = fitting(of_cost, summary.info);
     let times = curves.iter().flat_map(|c| &c.points).filter(|p| p.y.median <= y.to).map(|p| p.x);
     let ends = times.clone().reduce(f64::min).zip(times.reduce(f64::max)).unwrap_or((1.0, 1.0));
     let x = Scale::logarithmic(ends.0 / 1.3, ends.1 * 1.5);
@@ -54,11 +59,8 @@ fn figure(
     y: Scale,
 ) -> Figure {
     let info = summary.info;
-    let spread = match summary.repeats() {
-        repeats if repeats == "1 repeat" => "one repeat".into(),
-        repeats => format!("median of {repeats}, with {}", summary.interval()),
-    };
-    let mut canvas = canvas_of(summary, &format!("{}; {spread}", error_meaning(info)));
+    let subtitle = format!("{}; {}", error_meaning(info), spread_meaning(summary));
+    let mut canvas = canvas_of_drawn(summary, &subtitle);
     panels::draw(&mut canvas, curves, looks, x, (y, error_label(info)));
     let mut data = header(&["strategy", along, "median", "low", "high"]);
     for curve in curves {

@@ -7,7 +7,7 @@ use crate::landscape::{Landscape, cell};
 use crate::report::summary::Summary;
 use crate::text::{file_stem, spreadsheet};
 
-const MOST_TRIALS: usize = 500;
+const MOST_TRIALS: usize = 1000;
 /// More would not fit a page.
 const MOST_PANELS: usize = 18;
 
@@ -69,7 +69,10 @@ pub fn figure(summary: &Summary, looks: &Looks, landscape: Option<&Landscape>) -
                 is_filled: true,
                 ..looks.of(label).marker
             };
-            for (&number, record) in run.trials.iter().step_by(every) {
+            // Not every nth: a design that alternates left and right would lose one side.
+            let is_shown =
+                |number: usize| (number as f64 * 0.618_034).fract() * (every as f64) < 1.0;
+            for (&number, record) in run.trials.iter().filter(|(number, _)| is_shown(**number)) {
                 let ((x, y), error) = (place(number, record), record.answer.outcome.error());
                 if error.is_finite() {
                     canvas.marker((x, y), dot);

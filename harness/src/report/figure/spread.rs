@@ -3,7 +3,7 @@
 use super::axis::around;
 use super::curve::{Point, shown};
 use super::progress::error_meaning;
-use super::{Figure, Looks, canvas_of, error_label, header, record};
+use super::{Figure, Looks, canvas_of_drawn, error_label, header, record};
 use crate::drawing::{BLACK, Frame, Marker, Scale, Stroke};
 use crate::report::summary::{Row, Summary};
 use crate::statistics::{Estimate, median};
@@ -12,7 +12,7 @@ use crate::text::file_stem;
 const ROW: f64 = 24.0;
 
 pub fn figure(summary: &Summary, looks: &Looks) -> Figure {
-    let (info, rows) = (summary.info, summary.standings());
+    let (info, rows) = (summary.info, summary.drawn_standings());
     let errors =
         |row: &Row| row.readings.values().map(|r| shown(info, r.error)).collect::<Vec<_>>();
     let range = |row: &&Row| {
@@ -33,7 +33,7 @@ pub fn figure(summary: &Summary, looks: &Looks) -> Figure {
         info.largest_budget(),
         if beyond { "; on the right edge: beyond it, or failed" } else { "" },
     );
-    let mut canvas = canvas_of(summary, &subtitle);
+    let mut canvas = canvas_of_drawn(summary, &subtitle);
     let frame = Frame::across(
         &mut canvas,
         ROW * rows.len().max(1) as f64,

@@ -1,0 +1,130 @@
+//! A paper's numbers beside ours.
+
+use std::collections::BTreeMap;
+
+use super::benchmark_tables::{error_name, table};
+use super::results::best_so_far;
+use super::summary::{Row, Summary};
+use super::table::{Cell, Column, Table, stored};
+use crate::journal::Journal;
+use crate::published::{Measure, Published, PublishedNumber};
+use crate::statistics::{Estimate, estimate, mean};
+use crate::text::rounded;
+
+/// Nothing if none of the strategies and budgets that it speaks of has run.
+pub fn beside_ours(summary: &Summary, published: &Published) -> Option<Table> {
+    let rows: Vec<_> = published.numbers.iter().filter_map(|number| row(summary, number)).collect();
+    let columns = vec![
+        Column::text("strategy"),
+        Column::number("budget"),
+        Column::text("measure"),
+        Column::number("published"),
+        Column::number("ours").stored_as(&["median", "low", "high"]),
+        Column::number("mean"),
+        Column::number("range").stored_as(&["lowest", "highest"]),
+        Column::number("lower").stored_as(&["lower", "repeats"]),
+    ];
+    let caption = format!(
+        "the numbers of {}, beside the median of our repeats with {}. Error is the best {}. A number from a single run should be held against the range of the repeats; lower counts those below it.",
+        published.source,
+        summary.interval(),
+        error_name(summary),
+    );
+    (!rows.is_empty()).then(|| table(summary, "+published", &caption, columns, rows))
+}
+
+fn row(summary: &Summary, number: &PublishedNumber) -> Option<Vec<Cell>> {
+    let rows = summary.at(number.budget).filter(|row| number.concerns(&row.series.strategy));
+    let rows: Vec<&Row> = rows.collect();
+    let values = by_repeat(summary, &rows, number);
+    let is_one_sample = rows.iter().all(|row| row.is_deterministic)
+        && values.iter().all(|value| *value == values[0]);
+    let values = &values[..if is_one_sample { values.len().min(1) } else { values.len() }];
+    let (lowest, highest) =
+        (values.iter().copied().reduce(f64::min)?, values.iter().copied().reduce(f64::max)?);
+    let Estimate { median, low, high } = estimate(values);
+    let text = |value: f64| match &number.measure {
+        Measure::Reached if value.is_infinite() => "never".into(),
+        _ if value.is_infinite() => "failed".into(),
+        _ if value.fract() == 0.0 && value.abs() < 1e5 => stored(value),
+        _ => rounded(value),
+    };
+    let spread = |text: String| if values.len() > 1 { text } else { String::new() };
+    // A number that was rounded for print must not count as beaten by its own value.
+    let is_lower =
+        |value: &&f64| rounded(**value).parse().is_ok_and(|shown: f64| shown < number.value);
+    let lower = values.iter().filter(is_lower).count();
+    Some(vec![
+        Cell::text(&subject(number, rows[0])),
+        Cell::tenths(number.budget as f64),
+        Cell::text(&name(&number.measure)),
+        Cell::shown(stored(number.value), &[number.value]),
+        Cell::shown(
+            text(median) + &spread(format!(" ({}, {})", text(low), text(high))),
+            &[median, low, high],
+        ),
+        Cell::shown(spread(text(mean(values))), &[mean(values)]),
+        Cell::shown(spread(format!("{} to {}", text(lowest), text(highest))), &[lowest, highest]),
+        Cell::shown(format!("{lower} of {}", values.len()), &[lower as f64, values.len() as f64]),
+    ])
+}
+
+/// One value for each repeat that all the rows have.
+fn by_repeat(summary: &Summary, rows: &[&Row], number: &PublishedNumber) -> Vec<f64> {
+    let mut repeats: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+    for row in rows {
+        for run in row.series.runs_at(row.budget) {
+            let value = measured(summary, row, run, &number.measure);
+            repeats.entry(run.identity.repeat).or_default().extend(value);
+        }
+    }
+    let combined = |values: Vec<f64>| match number.over {
+        Some(over) if over.lowest => values.into_iter().fold(f64::INFINITY, f64::min),
+        _ => mean(&values),
+    };
+    repeats.into_values().filter(|values| values.len() == rows.len()).map(combined).collect()
+}
+
+fn measured(summary: &Summary, row: &Row, run: &Journal, measure: &Measure) -> Option<f64> {
+    let (info, reading) = (summary.info, &row.readings[&run.identity.repeat]);
+    match measure {
+        Measure::Error => Some(info.above_minimum(reading.error)),
+        Measure::Test => reading.test_error,
+        Measure::Last => Some(info.above_minimum(run.standing(run.within(row.budget).last()?.1))),
+        Measure::Spent => Some(reading.spent),
+        Measure::Reached => {
+            let target = info.minimum? + info.minimum?.abs() / 100.0;
+            let mut steps = best_so_far(run).take_while(|(cost, _)| *cost <= row.budget as f64);
+            Some(steps.find(|(_, best)| *best <= target).map_or(f64::INFINITY, |(cost, _)| cost))
+        }
+        Measure::Chosen(parameter) => {
+            let axis = info.names().position(|name| name == parameter)?;
+            run.chosen(row.budget)?.configuration.get(axis)?.as_f64()
+        }
+    }
+}
+
+fn subject(number: &PublishedNumber, first: &Row) -> String {
+    match number.over.zip(first.series.strategy.swept.as_ref()) {
+        Some((over, swept)) => format!(
+            "{}, {} over {} {} to {}",
+            number.strategy,
+            if over.lowest { "best" } else { "mean" },
+            swept.option,
+            over.from,
+            over.to
+        ),
+        None => number.strategy.clone(),
+    }
+}
+
+fn name(measure: &Measure) -> String {
+    match measure {
+        Measure::Error => "error".into(),
+        Measure::Test => "test error".into(),
+        Measure::Last => "last trial's error".into(),
+        Measure::Spent => "trials spent".into(),
+        Measure::Reached => "trials to within 1 %".into(),
+        Measure::Chosen(parameter) => format!("chosen {parameter}"),
+    }
+}
