@@ -25,6 +25,8 @@ pub struct PublishedNumber {
 pub struct Stretch {
     pub from: f64,
     pub to: f64,
+    /// How many the suite declares.
+    pub members: usize,
     /// Whether their lowest counts, rather than their mean.
     pub lowest: bool,
 }
@@ -45,7 +47,7 @@ pub enum Measure {
 }
 
 impl Stretch {
-    pub fn holds(&self, value: &strategies::Value) -> bool {
+    fn holds(&self, value: &strategies::Value) -> bool {
         value.as_f64().is_some_and(|value| (self.from..=self.to).contains(&value))
     }
 }

@@ -27,7 +27,7 @@ pub fn table(
     columns: Vec<Column>,
     rows: Vec<Vec<Cell>>,
 ) -> Table {
-    let caveats: Vec<String> = summary.info.caveats().collect();
+    let caveats: Vec<String> = summary.info.caveats().chain(summary.flaws()).collect();
     let caveats =
         if caveats.is_empty() { String::new() } else { format!(" ({})", caveats.join("; ")) };
     let caption = format!("Benchmark {}{caveats}: {caption}", summary.info.name);

@@ -9,15 +9,14 @@ use super::table::{Cell, Column, Table, stored};
 use crate::journal::Journal;
 use crate::published::{Measure, Published, PublishedNumber};
 use crate::statistics::{Estimate, estimate, mean};
-use crate::text::rounded;
+use crate::text::{rounded, spreadsheet};
 
 /// Nothing if none of the strategies and budgets that it speaks of has run.
 pub fn beside_ours(summary: &Summary, published: &Published) -> Option<Table> {
     let rows: Vec<_> = published.numbers.iter().filter_map(|number| row(summary, number)).collect();
     let columns = vec![
-        Column::text("strategy"),
-        Column::number("budget"),
-        Column::text("measure"),
+        // One column names the row, since a table that is split for print repeats only the first.
+        Column::text("strategy at budget").stored_as(&["strategy", "budget", "measure"]),
         Column::number("published"),
         Column::number("ours").stored_as(&["median", "low", "high"]),
         Column::number("mean"),
@@ -25,7 +24,7 @@ pub fn beside_ours(summary: &Summary, published: &Published) -> Option<Table> {
         Column::number("lower").stored_as(&["lower", "repeats"]),
     ];
     let caption = format!(
-        "the numbers of {}, beside the median of our repeats with {}. Error is the best {}. A number from a single run should be held against the range of the repeats; lower counts those below it.",
+        "the numbers of {}, beside the median of our repeats with {}. Unless a row says otherwise, they are the best {}. A number from a single run should be held against the range of the repeats; lower counts those below it when rounded like it, to three digits or more.",
         published.source,
         summary.interval(),
         error_name(summary),
@@ -36,6 +35,9 @@ pub fn beside_ours(summary: &Summary, published: &Published) -> Option<Table> {
 fn row(summary: &Summary, number: &PublishedNumber) -> Option<Vec<Cell>> {
     let rows = summary.at(number.budget).filter(|row| number.concerns(&row.series.strategy));
     let rows: Vec<&Row> = rows.collect();
+    if number.over.is_some_and(|over| rows.len() < over.members) {
+        return None;
+    }
     let values = by_repeat(summary, &rows, number);
     let is_one_sample = rows.iter().all(|row| row.is_deterministic)
         && values.iter().all(|value| *value == values[0]);
@@ -50,14 +52,9 @@ fn row(summary: &Summary, number: &PublishedNumber) -> Option<Vec<Cell>> {
         _ => rounded(value),
     };
     let spread = |text: String| if values.len() > 1 { text } else { String::new() };
-    // A number that was rounded for print must not count as beaten by its own value.
-    let is_lower =
-        |value: &&f64| rounded(**value).parse().is_ok_and(|shown: f64| shown < number.value);
-    let lower = values.iter().filter(is_lower).count();
+    let lower = values.iter().filter(|&&ours| is_lower(ours, number.value)).count();
     Some(vec![
-        Cell::text(&subject(number, rows[0])),
-        Cell::tenths(number.budget as f64),
-        Cell::text(&name(&number.measure)),
+        heading(number, rows[0]),
         Cell::shown(stored(number.value), &[number.value]),
         Cell::shown(
             text(median) + &spread(format!(" ({}, {})", text(low), text(high))),
@@ -67,6 +64,14 @@ fn row(summary: &Summary, number: &PublishedNumber) -> Option<Vec<Cell>> {
         Cell::shown(spread(format!("{} to {}", text(lowest), text(highest))), &[lowest, highest]),
         Cell::shown(format!("{lower} of {}", values.len()), &[lower as f64, values.len() as f64]),
     ])
+}
+
+/// A number that was rounded for print must not count as beaten by its own value. One as short as 0.2
+/// has more likely lost its last zeros than its precision.
+fn is_lower(ours: f64, published: f64) -> bool {
+    let mantissa = format!("{published:e}");
+    let digits = mantissa.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
+    format!("{ours:.*e}", digits.max(3) - 1).parse().is_ok_and(|shown: f64| shown < published)
 }
 
 /// One value for each repeat that all the rows have.
@@ -104,10 +109,20 @@ fn measured(summary: &Summary, row: &Row, run: &Journal, measure: &Measure) -> O
     }
 }
 
+fn heading(number: &PublishedNumber, first: &Row) -> Cell {
+    let (subject, budget, measure) = (subject(number, first), number.budget, name(&number.measure));
+    let text = match number.measure {
+        Measure::Error => format!("{subject} at {budget}"),
+        _ => format!("{subject} at {budget}: {measure}"),
+    };
+    let stored = vec![spreadsheet(&subject), budget.to_string(), measure];
+    Cell { text, stored, ..Cell::default() }
+}
+
 fn subject(number: &PublishedNumber, first: &Row) -> String {
     match number.over.zip(first.series.strategy.swept.as_ref()) {
         Some((over, swept)) => format!(
-            "{}, {} over {} {} to {}",
+            "{} ({} over {} {} to {})",
             number.strategy,
             if over.lowest { "best" } else { "mean" },
             swept.option,
@@ -126,5 +141,21 @@ fn name(measure: &Measure) -> String {
         Measure::Spent => "trials spent".into(),
         Measure::Reached => "trials to within 1 %".into(),
         Measure::Chosen(parameter) => format!("chosen {parameter}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_lower;
+
+    #[test]
+    fn a_number_is_not_beaten_by_the_value_that_it_was_rounded_from() {
+        for (ours, published) in [(0.04369, 0.0437), (0.263386, 0.26339), (416.66, 416.7)] {
+            assert!(!is_lower(ours, published), "{ours}");
+        }
+        for (ours, published) in [(0.04364, 0.0437), (0.26338, 0.26339), (0.19, 0.2), (-1.0, 0.0)] {
+            assert!(is_lower(ours, published), "{ours}");
+        }
+        assert!(!is_lower(f64::INFINITY, 1.0));
     }
 }

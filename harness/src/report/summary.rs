@@ -73,7 +73,26 @@ impl<'a> Summary<'a> {
                 || strategy.swept.is_none()
                 || best.values().any(|label| *label == strategy.label)
         };
-        self.series.iter().filter(is_drawn).collect()
+        // By its label, 10 would come before 2.
+        let key = |Series { strategy, .. }: &'a Series| match &strategy.swept {
+            Some(swept) => (&swept.curve, swept.value.as_f64().unwrap_or_default()),
+            None => (&strategy.label, 0.0),
+        };
+        let mut drawn: Vec<_> = self.series.iter().filter(is_drawn).collect();
+        drawn.sort_by(|a, b| key(a).0.cmp(key(b).0).then(key(a).1.total_cmp(&key(b).1)));
+        drawn
+    }
+
+    /// The flaws of a paper's protocol that it copies, in words.
+    pub fn flaws(&self) -> impl Iterator<Item = String> {
+        let withheld = self.info.objective["withheld"].as_array().into_iter().flatten();
+        let withheld: Vec<&str> = withheld.filter_map(|name| name.as_str()).collect();
+        let fresh = self.series.iter().filter(|series| series.strategy.fresh_weights);
+        let fresh = fresh.map(|series| series.strategy.label.as_str()).collect();
+        [("searched but never applied", withheld), ("new initial weights in each trial", fresh)]
+            .into_iter()
+            .filter(|(_, names)| !names.is_empty())
+            .map(|(flaw, names)| format!("{flaw}: {}", names.join(", ")))
     }
 
     pub fn at(&self, budget: usize) -> impl Iterator<Item = &Row<'a>> + Clone {

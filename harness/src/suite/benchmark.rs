@@ -231,6 +231,9 @@ fn parse(declared: &Table, quick: Option<&Table>, seed: u64, roster: &Roster) ->
             "`fresh_weights` is unfair to the other strategies, so `{name}` must be an mlp or cnn with `reproduction = true`"
         )));
     }
+    if let Some(node) = table.get("withheld").filter(|_| !reproduction) {
+        return Err(node.error("`withheld` copies a flaw, so it needs `reproduction = true`"));
+    }
     Ok(Benchmark {
         declared_name: name.clone(),
         name,

@@ -70,24 +70,31 @@ fn row(entry: &Table, benchmark: &Benchmark) -> Parsed<Vec<PublishedNumber>> {
             values.len()
         )));
     }
-    let (strategy, over) = (entry.require("strategy")?, stretch(entry)?);
-    let (label, measure) = (strategy.label()?, measure(entry, benchmark)?);
-    let number = |(budget, value)| PublishedNumber {
-        strategy: label.clone(),
-        over,
-        budget,
-        measure: measure.clone(),
-        value,
+    let strategy = entry.require("strategy")?;
+    let mut first = PublishedNumber {
+        strategy: strategy.label()?,
+        over: stretch(entry)?,
+        budget: budgets[0],
+        measure: measure(entry, benchmark)?,
+        value: values[0],
     };
-    let row: Vec<_> = budgets.into_iter().zip(values).map(number).collect();
     let infos = benchmark.contenders.iter().map(|contender| &contender.info);
-    if !infos.clone().any(|info| row[0].concerns(info)) {
-        return Err(strategy.error(match over {
-            None => unknown("label", &label, infos.map(|info| info.label.as_str())),
+    let members: Vec<_> = infos.clone().filter(|info| first.concerns(info)).collect();
+    if members.is_empty() {
+        let label = &first.strategy;
+        return Err(strategy.error(match first.over {
+            None => unknown("label", label, infos.map(|info| info.label.as_str())),
             Some(_) => format!("no sweep labelled `{label}` has a value within these bounds"),
         }));
     }
-    Ok(row)
+    if let Some(over) = &mut first.over {
+        let swept = members.iter().filter_map(|info| info.swept.as_ref()?.value.as_f64());
+        over.from = swept.clone().fold(f64::INFINITY, f64::min);
+        over.to = swept.fold(f64::NEG_INFINITY, f64::max);
+        over.members = members.len();
+    }
+    let number = |(budget, value)| PublishedNumber { budget, value, ..first.clone() };
+    Ok(budgets.into_iter().zip(values).map(number).collect())
 }
 
 fn numbers(list: &Node) -> Parsed<Vec<f64>> {
@@ -102,7 +109,7 @@ fn stretch(entry: &Table) -> Parsed<Option<Stretch>> {
         (Some(_), Some(node)) => return Err(node.error("keep one of `mean_over` and `best_over`")),
     };
     match numbers(&node)?[..] {
-        [from, to] => Ok(Some(Stretch { from, to, lowest })),
+        [from, to] => Ok(Some(Stretch { from, to, members: 0, lowest })),
         _ => Err(node.error(format!("`{}` needs two bounds, as in [low, high]", node.key))),
     }
 }

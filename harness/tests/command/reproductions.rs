@@ -104,6 +104,27 @@ fn a_corrected_number_trains_nothing_and_report_keeps_those_of_earlier_commands(
 }
 
 #[test]
+fn a_number_over_a_sweep_needs_all_its_members_and_names_their_own_bounds() {
+    let sandbox = Sandbox::with(PUBLISHED);
+    let stretches = |strategies: &str| {
+        let mut command = sandbox.command("suite s.toml --scale paper --device cpu --out o");
+        Output::of(command.args(["--strategies", strategies])).succeeded();
+        let rows = sandbox.rows("o/tables/p-branin+published.csv");
+        let names = rows.iter().map(|row| row["strategy"].clone());
+        names.filter(|name| name.contains("over")).collect::<Vec<_>>()
+    };
+    let (mean, best) = ("nm (mean over step 0.2 to 0.3)", "nm (best over step 0.1 to 0.3)");
+    assert!(stretches("grid,nm step=0.2").is_empty());
+    assert_eq!(stretches("nm step=0.2,nm step=0.3"), [mean]);
+    assert_eq!(stretches("nm"), [mean, best]);
+
+    // However it is split for print, a row keeps its whole name, and the two numbers stay together.
+    let latex = sandbox.read("o/tables/p-branin+published.tex");
+    assert!(latex.contains("strategy at budget & published & ours"), "{latex}");
+    assert_eq!(latex.matches("at 9: chosen x2").count(), latex.matches("\\toprule").count());
+}
+
+#[test]
 fn a_faulty_number_or_protocol_gets_its_line_and_its_cause() {
     let good = [PUBLISHED, TWO_WIDTHS].concat();
     for (from, to, expected) in [
@@ -129,6 +150,8 @@ fn a_faulty_number_or_protocol_gets_its_line_and_its_cause() {
             .run("suite s.toml --device cpu --dry-run")
             .refused(2, &format!("s.toml:{expected}"));
     }
+    let ranked = TWO_WIDTHS.replace("= true", "= false");
+    Sandbox::with(&ranked).run("suite s.toml --dry-run").refused(2, "12: `withheld` copies a flaw");
 }
 
 #[test]
@@ -156,6 +179,8 @@ fn fresh_weights_differ_in_every_trial_and_never_answer_for_the_shared_ones() {
     };
     assert_eq!((errors("random").len(), errors("fresh").len()), (2, 8));
     assert!(errors("random").is_disjoint(&errors("fresh")));
+    let flaws = "never applied: dropout; new initial weights in each trial: fresh)";
+    assert!(sandbox.read("o/tables/w.md").contains(flaws));
 
     // Under the same label, the same configurations are asked for.
     assert_eq!(sandbox.suite("o", "--budgets 9 --strategies fresh").trained(), 1);
