@@ -17,7 +17,7 @@ cp "$binary" "$staging/$name/bin/"
 # wherever the binary does.
 git ls-files README.md 'LICENSE-*' docs harness/suites harness/examples results/reference \
   'datasets/bundled/*.md' 'datasets/bundled/*LICENSE*' scripts/examples 'scripts/optuna*' \
-  'scripts/convert*' scripts/slurm.sh | tar -cf - -T - | tar -xf - -C "$staging/$name"
+  'scripts/convert*' scripts/slurm.sh 'scripts/comparison/*' | tar -cf - -T - | tar -xf - -C "$staging/$name"
 for shell in bash zsh fish; do
   "$binary" completions "$shell" >"$staging/$name/completions/harness.$shell"
 done
